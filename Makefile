@@ -41,7 +41,7 @@ test-slow: $(VENV)/for-test
 	"$(BIN)/pytest" -m slow
 
 test-install: $(VENV)/for-test
-	"$(BIN)/pytest" -m install -v -rs tests/test_install.py
+	"$(BIN)/pytest" -m install -v -rs tests/project/test_install.py
 
 bench: $(VENV)/for-bench
 	"$(BIN)/python" tests/benchmarks/run.py $(BENCH)

@@ -26,7 +26,7 @@ setup(
         Pybind11Extension(
             "sage_gehrhart._kernels._native",
             sorted(glob(f"{KERNELS}/**/*.cpp", recursive=True)),
-            depends=sorted(glob(f"{KERNELS}/*.hpp") + glob(f"{KERNELS}/simd/*.inc")),
+            depends=sorted(glob(f"{KERNELS}/*/*.hpp") + glob(f"{KERNELS}/*/*.inc")),
             cxx_std=17,
             # The modular arithmetic is exact only if each operation is rounded as it is written.
             extra_compile_args=["-O2", "-ffp-contract=off", "-fno-fast-math", "-Wno-psabi"],

@@ -10,7 +10,7 @@ EXAMPLES::
     8/3*k^5 + 20/3*k^4 + 6*k^3 + 7/3*k^2 + 1/3*k
 """
 
-from . import _sage as _sage
+from ._base import start as _start  # noqa: F401
 from .display import FactoredSeries
 from .ehrhart import GeneralizedEhrhart, StanleyCone
 from .plan import Plan

@@ -28,9 +28,9 @@ from sage.rings.rational_field import QQ
 from sage.structure.element import parent
 from sage.structure.sage_object import SageObject
 
-from ._polynomials import RING, Polynomial, convert, polynomial_ring
-from ._printing import Printer
-from ._series import Series
+from ._results.polynomials import RING, Polynomial, convert, polynomial_ring
+from ._results.printing import Printer
+from ._results.series import Series
 
 __all__ = ["FactoredSeries"]
 

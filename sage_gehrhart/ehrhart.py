@@ -38,18 +38,20 @@ from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 from sage.structure.sage_object import SageObject
 
-from . import _input, _slices
-from ._description import Description
-from ._engines import planner
-from ._engines.units import digest
+from ._base.numbers import integer
+from ._geometry.measure import covolume
 from ._geometry.stanley import stanley_decomposition
-from ._limits import require_memory
-from ._normaliz_format import read
-from ._numbers import integer
-from ._polynomials import polynomial_ring
-from ._problem import ALGORITHMS, Problem
+from ._input import arguments
+from ._input.description import Description
+from ._input.normaliz import read
+from ._planning import planner
+from ._planning.problem import ALGORITHMS, Problem
+from ._results.pictures.slices import plot_slice
+from ._results.polynomials import polynomial_ring
+from ._results.series import Series
+from ._runtime.memory import require_memory
 from ._runtime.runner import Runner
-from ._series import Series
+from ._runtime.units import digest
 from .display import FactoredSeries
 from .plan import Plan
 from .quasipolynomial import QuasiPolynomial
@@ -140,7 +142,9 @@ class GeneralizedEhrhart(SageObject):
         strict: Any = (),
         dilation: Any = None,
     ) -> None:
-        self._start(_input.from_polyhedron(polyhedron, weight, grading, lattice, strict, dilation))
+        self._start(
+            arguments.from_polyhedron(polyhedron, weight, grading, lattice, strict, dilation)
+        )
 
     def _start(self, description: Description) -> None:
         self._problem = Problem(description)
@@ -179,7 +183,7 @@ class GeneralizedEhrhart(SageObject):
             [1, 2, 4, 6, 9, 12]
         """
         options = grading, lattice, strict, dilation
-        return cls._from_description(_input.from_constraints(ieqs, eqns, weight, *options))
+        return cls._from_description(arguments.from_constraints(ieqs, eqns, weight, *options))
 
     @classmethod
     def from_vertices(
@@ -203,7 +207,7 @@ class GeneralizedEhrhart(SageObject):
             1/12
         """
         return cls._from_description(
-            _input.from_vertices(vertices, weight, lattice, strict, dilation)
+            arguments.from_vertices(vertices, weight, lattice, strict, dilation)
         )
 
     @classmethod
@@ -472,7 +476,9 @@ class GeneralizedEhrhart(SageObject):
         value = self._cached(
             "integral", lambda *how: self._problem.integral(weight, *how), algorithm, options
         )
-        return value * _slices.covolume(self._problem) if value and measure == "induced" else value
+        if value and measure == "induced":
+            value *= covolume(self._problem.lattice_basis(), self._problem.description.grading)
+        return value
 
     def moments(
         self, degree: Any, *, algorithm: str = "auto", **options: Any
@@ -612,7 +618,7 @@ class GeneralizedEhrhart(SageObject):
             sage: E.plot(3)
             Graphics object consisting of ... graphics primitives
         """
-        return _slices.plot(self._problem.monoid, _nonnegative(k, "k"), **options)
+        return plot_slice(self._problem.monoid, _nonnegative(k, "k"), **options)
 
 
 def _nonnegative(value: Any, what: str) -> int:

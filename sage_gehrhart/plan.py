@@ -18,7 +18,7 @@ from typing import TYPE_CHECKING, Any
 from sage.structure.sage_object import SageObject
 
 if TYPE_CHECKING:
-    from ._problem import Option
+    from ._planning.problem import Option
 
 _CONES = {"moments": "simplicial cones", "vertices": "vertex cones"}
 

@@ -48,11 +48,12 @@ from sage.structure.parent import Parent
 from sage.structure.richcmp import op_EQ, op_NE
 from sage.structure.unique_representation import UniqueRepresentation
 
-from . import _cyclotomic, _periodic, _plot, _polynomials
-from ._limits import require_memory
-from ._partial_fractions import series_of_parts
-from ._polynomials import RING, Polynomial, convert
-from ._printing import Printer
+from ._results import cyclotomic, periodic, polynomials
+from ._results.partial_fractions import series_of_parts
+from ._results.pictures.constituents import plot_constituents
+from ._results.polynomials import RING, Polynomial, convert
+from ._results.printing import Printer
+from ._runtime.memory import require_memory
 
 __all__ = ["QuasiPolynomial", "QuasiPolynomialRing"]
 
@@ -80,7 +81,7 @@ class QuasiPolynomial(CommutativeAlgebraElement):
         \end{cases}
     """
 
-    def __init__(self, parent: QuasiPolynomialRing, parts: _periodic.Parts) -> None:
+    def __init__(self, parent: QuasiPolynomialRing, parts: periodic.Parts) -> None:
         CommutativeAlgebraElement.__init__(self, parent)
         self._parts = parts
 
@@ -100,7 +101,7 @@ class QuasiPolynomial(CommutativeAlgebraElement):
             ...
             TypeError: k must be an integer, not 1/2
         """
-        return _periodic.value(self._parts, _integer(k, "k"))
+        return periodic.value(self._parts, _integer(k, "k"))
 
     def period(self) -> Any:
         """
@@ -113,7 +114,7 @@ class QuasiPolynomial(CommutativeAlgebraElement):
             sage: R([k, 1, k, 1]).period(), k.period()
             (2, 1)
         """
-        return ZZ(_periodic.period(self._parts))
+        return ZZ(periodic.period(self._parts))
 
     def degree(self) -> Any:
         """
@@ -126,7 +127,7 @@ class QuasiPolynomial(CommutativeAlgebraElement):
             sage: R([1, k^3]).degree(), R(0).degree()
             (3, -1)
         """
-        return ZZ(_periodic.length(self._parts) - 1)
+        return ZZ(periodic.length(self._parts) - 1)
 
     def constituent(self, r: Any) -> Polynomial:
         """
@@ -141,7 +142,7 @@ class QuasiPolynomial(CommutativeAlgebraElement):
             sage: R([1, k, k^2]).constituent(-1)
             k^2
         """
-        polynomial = _periodic.constituent(self._parts, _integer(r, "the residue"))
+        polynomial = periodic.constituent(self._parts, _integer(r, "the residue"))
         return convert(polynomial, self.parent().polynomial_ring())
 
     def constituents(self) -> tuple[Polynomial, ...]:
@@ -157,16 +158,16 @@ class QuasiPolynomial(CommutativeAlgebraElement):
             sage: (R([k, 0]) + R([0, 1, 2])).constituents()
             (k, 1, k + 2, 0, k + 1, 2)
         """
-        period, sample = _periodic.period(self._parts), _periodic.constituent(self._parts, 1)
-        bits = _polynomials.typical_bits(sample * sample.denominator())
-        coefficient = _polynomials.coefficient_bytes(bits)
+        period, sample = periodic.period(self._parts), periodic.constituent(self._parts, 1)
+        bits = polynomials.typical_bits(sample * sample.denominator())
+        coefficient = polynomials.coefficient_bytes(bits)
         require_memory(
-            2 * period * (128 + (_periodic.length(self._parts) + 1) * coefficient),
+            2 * period * (128 + (periodic.length(self._parts) + 1) * coefficient),
             f"writing out {Printer('k', latex=False).integer(period)} constituents",
             "use constituent(r) for one residue, or q(k) for one value",
         )
         ring = self.parent().polynomial_ring()
-        return tuple(convert(p, ring) for p in _periodic.constituents(self._parts))
+        return tuple(convert(p, ring) for p in periodic.constituents(self._parts))
 
     def coefficient(self, i: Any) -> QuasiPolynomial:
         """
@@ -189,7 +190,7 @@ class QuasiPolynomial(CommutativeAlgebraElement):
         if i < 0:
             raise ValueError(f"the exponent must be at least 0, not {i}")
         return self._new(
-            _periodic.collect((e, [part[i]]) for e, part in self._parts.items() if i < len(part))
+            periodic.collect((e, [part[i]]) for e, part in self._parts.items() if i < len(part))
         )
 
     def generating_function(self, variable: str = "t") -> Any:
@@ -206,7 +207,7 @@ class QuasiPolynomial(CommutativeAlgebraElement):
             sage: R([k/2 + 1, k/2 + 1/2]).generating_function()
             1/(t^3 - t^2 - t + 1)
         """
-        return _cyclotomic.fraction(*series_of_parts(self._parts), variable)
+        return cyclotomic.fraction(*series_of_parts(self._parts), variable)
 
     def plot(self, start: Any = None, stop: Any = None, **options: Any) -> Any:
         """
@@ -225,11 +226,11 @@ class QuasiPolynomial(CommutativeAlgebraElement):
             sage: R([k^2/4, k + 1]).plot(-4, 8)                     # needs sage.plot
             Graphics object consisting of 4 graphics primitives
         """
-        period = _periodic.period(self._parts)
+        period = periodic.period(self._parts)
         if stop is None:
             start, stop = 0, min(max(12, 3 * period), 120) if start is None else start
         start = 0 if start is None else _integer(start, "start")
-        return _plot.plot_constituents(
+        return plot_constituents(
             self.constituent,
             period,
             range(start, _integer(stop, "stop") + 1),
@@ -260,11 +261,11 @@ class QuasiPolynomial(CommutativeAlgebraElement):
             )
         return self.parent()([~p[0] for p in self.constituents()])
 
-    def _new(self, parts: _periodic.Parts) -> QuasiPolynomial:
+    def _new(self, parts: periodic.Parts) -> QuasiPolynomial:
         return type(self)(self.parent(), parts)
 
     def _add_(self, other: QuasiPolynomial) -> QuasiPolynomial:
-        return self._new(_periodic.collect([*self._parts.items(), *other._parts.items()]))
+        return self._new(periodic.collect([*self._parts.items(), *other._parts.items()]))
 
     def _sub_(self, other: QuasiPolynomial) -> QuasiPolynomial:
         return self._add_(other._neg_())
@@ -279,7 +280,7 @@ class QuasiPolynomial(CommutativeAlgebraElement):
     _rmul_ = _lmul_
 
     def _mul_(self, other: QuasiPolynomial) -> QuasiPolynomial:
-        return self._new(_periodic.multiply(self._parts, other._parts))
+        return self._new(periodic.multiply(self._parts, other._parts))
 
     def _div_(self, other: QuasiPolynomial) -> QuasiPolynomial:
         return self._mul_(~other)
@@ -312,7 +313,7 @@ class QuasiPolynomial(CommutativeAlgebraElement):
         return ring(self.constituent(0))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        parts = [[e, [_polynomials.to_data(t) for t in part]] for e, part in self._parts.items()]
+        parts = [[e, [polynomials.to_data(t) for t in part]] for e, part in self._parts.items()]
         return _load, (_FORMAT, self.parent().variable_name(), parts)
 
     def _repr_(self) -> str:
@@ -344,7 +345,7 @@ class QuasiPolynomial(CommutativeAlgebraElement):
         period = self.period()
         count = period if period <= _PRINTED_PERIOD else _PRINTED_RESIDUES
         rows = [
-            printer.bounded_polynomial(_periodic.coefficients_at(self._parts, r))
+            printer.bounded_polynomial(periodic.coefficients_at(self._parts, r))
             for r in range(count)
         ]
         modulus = printer.integer(period)
@@ -398,11 +399,11 @@ class QuasiPolynomialRing(UniqueRepresentation, Parent):
             name = "k" if names is None else names
         if isinstance(name, (list, tuple)) and len(name) == 1:
             name = name[0]
-        name = _polynomials.polynomial_ring(name).variable_name()
+        name = polynomials.polynomial_ring(name).variable_name()
         return UniqueRepresentation.__classcall__(cls, QQ, name)
 
     def __init__(self, base_ring: Any, name: str) -> None:
-        self._polynomial_ring = _polynomials.polynomial_ring(name)
+        self._polynomial_ring = polynomials.polynomial_ring(name)
         category = Algebras(QQ).Commutative().Infinite()
         Parent.__init__(self, base=base_ring, names=(name,), category=category)
 
@@ -493,8 +494,8 @@ class QuasiPolynomialRing(UniqueRepresentation, Parent):
         if not rows:
             raise ValueError("a quasipolynomial needs at least one constituent")
         length = max(row.degree() for row in rows) + 1
-        tables = [_polynomials.from_rationals([row[i] for row in rows]) for i in range(length)]
-        return self.element_class(self, _periodic.split(tables, len(rows)))
+        tables = [polynomials.from_rationals([row[i] for row in rows]) for i in range(length)]
+        return self.element_class(self, periodic.split(tables, len(rows)))
 
     def _coerce_map_from_(self, other: Any) -> Any:
         if other is self._polynomial_ring:
@@ -534,5 +535,5 @@ def _load(version: int, variable: str, parts: Any) -> QuasiPolynomial:
             f"this quasipolynomial was saved in format {version}; upgrade sage_gehrhart"
         )
     ring = QuasiPolynomialRing(QQ, variable)
-    tables = {e: tuple(_polynomials.from_integers(*t) for t in part) for e, part in parts}
+    tables = {e: tuple(polynomials.from_integers(*t) for t in part) for e, part in parts}
     return ring.element_class(ring, tables)

@@ -28,7 +28,7 @@ from typing import Any
 from sage.rings.integer_ring import ZZ
 from sage.structure.sage_object import SageObject
 
-from ._series import Series
+from ._results.series import Series
 from ._voting import arguments, formulas
 from ._voting.counter import Options, ProfileCounter
 from ._voting.decomposition import Terms, signed_cones, up_to_symmetry
@@ -331,7 +331,7 @@ class Event(SageObject):
             sage: Election(3).condorcet_winner(0).plot(40)  # needs sage.plot
             Graphics object consisting of ... graphics primitives
         """
-        from ._plot import plot_probabilities
+        from ._results.pictures.probabilities import plot_probabilities
 
         voters = arguments.voters(voters)
         if not 1 <= voters <= _MOST_PLOTTED:

@@ -13,10 +13,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._cyclotomic import divisors, totient_sum
+from .._base.vectors import Vector, dot
 from .._geometry.monoid import GradedMonoid
 from .._geometry.triangulation import Triangulation
-from .._vectors import Vector, dot
+from .._results.cyclotomic import divisors, totient_sum
 from .._weight.restriction import Restriction
 from .._weight.weight import factor_degree, partial_degrees
 

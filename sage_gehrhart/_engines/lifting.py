@@ -11,14 +11,14 @@ from typing import TypeVar
 
 from sage.rings.integer import Integer
 
-from .._cyclotomic import exponents_of, prime_divisors
+from .._base.numbers import to_sage
+from .._base.vectors import dot
 from .._kernels import _native
-from .._numbers import to_sage
-from .._polynomials import from_integers, times_product
+from .._results.cyclotomic import exponents_of, prime_divisors
+from .._results.polynomials import from_integers, times_product
+from .._results.series import Series
 from .._runtime.job import Job, Residues
 from .._runtime.runner import Runner
-from .._series import Series
-from .._vectors import dot
 from .bounds import Window
 
 T = TypeVar("T")

@@ -11,11 +11,11 @@ from functools import cached_property
 from math import gcd
 
 from .._geometry.monoid import GradedMonoid
+from .._runtime.units import HERTZ
 from .._weight.forms import choose_forms
 from .._weight.restriction import Restriction
 from . import lifting
 from .tree import Costs, Summand, TreeEngine
-from .units import HERTZ
 
 
 class MomentEngine(TreeEngine):

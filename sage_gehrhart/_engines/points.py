@@ -9,13 +9,13 @@ from collections.abc import Sequence
 from math import comb, exp, factorial, lgamma, log
 from statistics import fmean
 
+from .._base.vectors import Vector
 from .._geometry.monoid import GradedMonoid
-from .._vectors import Vector
+from .._runtime.units import HERTZ
 from .._weight.forms import Forms
 from .._weight.restriction import Restriction
 from . import bounds
 from .tree import Costs, Summand, TreeEngine
-from .units import HERTZ
 
 #: Below this degree of the weight, D is never large enough for points to pay.
 LEAST_DEGREE = 8

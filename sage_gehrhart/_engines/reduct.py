@@ -19,13 +19,13 @@ from sage.rings.integer_ring import ZZ
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
 
+from .._base.numbers import to_sage
+from .._base.vectors import Vector, dot
 from .._geometry.monoid import GradedMonoid
 from .._geometry.stanley import stanley_decomposition
 from .._geometry.triangulation import triangulate
-from .._limits import require_memory
-from .._numbers import to_sage
-from .._series import Series
-from .._vectors import Vector, dot
+from .._results.series import Series
+from .._runtime.memory import require_memory
 from .._weight.factoring import factored
 from .._weight.terms import evaluate
 from .._weight.weight import Weight

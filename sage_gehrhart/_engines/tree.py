@@ -9,18 +9,18 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
+from .._base.vectors import Rows, Vector
 from .._geometry.monoid import GradedMonoid
 from .._geometry.triangulation import Triangulation, order_vector, triangulate
 from .._kernels import _native
-from .._limits import require_memory
+from .._results.series import Series
 from .._runtime.job import Block, Residues
+from .._runtime.memory import require_memory
 from .._runtime.runner import Runner
-from .._series import Series
-from .._vectors import Rows, Vector
+from .._runtime.units import KernelJob, Shares, digest, instruction_set, unit_seconds
 from .._weight.forms import Forms
 from .._weight.restriction import Restriction
 from . import bounds, lifting
-from .units import KernelJob, Shares, digest, instruction_set, unit_seconds
 
 T = TypeVar("T")
 

@@ -11,9 +11,9 @@ from typing import Any
 
 from sage.rings.integer import Integer
 
-from .._description import Description
+from .._base.vectors import Rows, Span, Vector, dot, primitive, unit
+from .._input.description import Description
 from .._kernels import _native
-from .._vectors import Rows, Span, Vector, dot, primitive, unit
 from .normaliz import query
 from .polygon import polygon_hull
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from math import lcm
 
-from .._vectors import Rows, Vector, dot, primitive
+from .._base.vectors import Rows, Vector, dot, primitive
 
 
 def _edge(a: Vector, b: Vector) -> Vector:

@@ -14,8 +14,8 @@ from sage.matrix.constructor import matrix
 from sage.modules.free_module_element import vector
 from sage.rings.integer_ring import ZZ
 
-from .._limits import require_memory
-from .._vectors import Rows, dot
+from .._base.vectors import Rows, dot
+from .._runtime.memory import require_memory
 from .monoid import GradedMonoid
 from .triangulation import estimate_triangulation, order_vector, triangulate
 

@@ -11,8 +11,8 @@ from typing import Any
 from sage.matrix.constructor import matrix
 from sage.rings.integer_ring import ZZ
 
-from .._description import Description
-from .._vectors import Rows, Vector, dot, primitive, unit
+from .._base.vectors import Rows, Vector, dot, primitive, unit
+from .._input.description import Description
 from .._weight.terms import affine
 from .._weight.weight import Factor, Weight, factor_degree, linear_parts, partial_degrees
 from .monoid import GradedMonoid

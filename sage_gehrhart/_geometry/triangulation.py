@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from .._base.vectors import Rows, Vector, dot, negated
 from .._kernels import _native
-from .._limits import require_memory
-from .._vectors import Rows, Vector, dot, negated
+from .._runtime.memory import require_memory
 from .monoid import GradedMonoid
 from .normaliz import query
 

@@ -1,5 +1,14 @@
-"""The extension that setup.py builds; module.cpp defines its names."""
+"""The extension that setup.py builds. Each folder's stub describes its bindings.cpp."""
 
-from typing import Any
+from .exact.bindings import *
+from .moments.bindings import *
+from .vertices.bindings import *
 
-def __getattr__(name: str) -> Any: ...
+PRIME_BITS: int
+
+class UnluckyPrime(ArithmeticError): ...
+
+class SignalGuard:
+    def release(self) -> int: ...
+
+def instruction_sets() -> list[str]: ...

@@ -15,7 +15,7 @@ from ppl import Linear_Expression, NNC_Polyhedron
 from sage.matrix.constructor import matrix
 from sage.rings.integer_ring import ZZ
 
-from .._vectors import Span, direction, dot, unit
+from .._base.vectors import Span, direction, dot, unit
 from .forms import ANY, NEGATIVE, POSITIVE, ZERO, Condition, Form, images
 
 #: Conditions on distinct forms, sorted; each allows an interval of values, but not all.

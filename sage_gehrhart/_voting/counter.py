@@ -11,9 +11,9 @@ from typing import Any
 
 from sage.rings.rational_field import QQ
 
-from .._problem import ALGORITHMS
+from .._planning.problem import ALGORITHMS
+from .._results.series import Series
 from .._runtime import options as runtime_options
-from .._series import Series
 from ..ehrhart import GeneralizedEhrhart
 from .cones import Cone, closure, constraints, representative
 from .direct import count_directly

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .._vectors import dot
+from .._base.vectors import dot
 from .cones import Cone
 from .forms import NEGATIVE, POSITIVE, ZERO
 

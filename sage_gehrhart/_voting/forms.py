@@ -12,7 +12,7 @@ from functools import cache, lru_cache
 from itertools import permutations
 from operator import itemgetter
 
-from .._vectors import split_line
+from .._base.vectors import split_line
 
 Form = tuple[int, ...]
 #: A set of signs, as a sum of the following bits.

@@ -13,8 +13,8 @@ from sage.rings.polynomial.polynomial_element import Polynomial
 from sage.structure.element import Element, Expression, coercion_model
 from sage.structure.factorization import Factorization
 
-from .._numbers import exact, integer
-from .._vectors import unit
+from .._base.numbers import exact, integer
+from .._base.vectors import unit
 from .parser import parse
 from .weight import Weight
 

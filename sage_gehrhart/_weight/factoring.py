@@ -8,7 +8,7 @@ from typing import Any
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
 
-from .._numbers import exact
+from .._base.numbers import exact
 from .weight import Factor, Weight, factor_degree
 
 

@@ -10,8 +10,8 @@ from functools import cached_property
 from math import lcm, prod
 from typing import Any
 
+from .._base.vectors import Rows, Span, Vector, dot, split_line
 from .._kernels import _native
-from .._vectors import Rows, Span, Vector, dot, split_line
 from .restriction import Restriction
 from .terms import affine, collect
 from .weight import Factor, partial_degrees

@@ -8,7 +8,7 @@ from fractions import Fraction
 from math import factorial
 from typing import NamedTuple
 
-from .._vectors import Rows, Vector, split_line
+from .._base.vectors import Rows, Vector, split_line
 from .restriction import Linear, Restriction
 
 

@@ -8,7 +8,7 @@ from functools import cached_property
 from math import gcd, prod
 from typing import NamedTuple
 
-from .._vectors import Rows, Vector, split_line
+from .._base.vectors import Rows, Vector, split_line
 from .weight import Factor, Product, factor_degree, linear_parts
 
 

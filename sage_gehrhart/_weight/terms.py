@@ -7,7 +7,7 @@ from math import prod
 from operator import add
 from typing import Any
 
-from .._vectors import Vector, unit
+from .._base.vectors import Vector, unit
 
 Terms = dict[Vector, Any]
 Items = Iterable[tuple[Vector, Any]]

@@ -9,7 +9,7 @@ from functools import cached_property
 from math import comb, gcd, lcm, prod
 from typing import Any, NamedTuple
 
-from .._vectors import Vector, unit
+from .._base.vectors import Vector, unit
 from .terms import Terms, collect, evaluate, multiply
 
 #: A primitive integer polynomial, highest degree first, with a positive first coefficient.

@@ -15,7 +15,7 @@ from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
 from timing import THREADS, Timing, best_of, in_a_process
 
-from sage_gehrhart._vectors import direction, unit
+from sage_gehrhart._base.vectors import direction, unit
 from sage_gehrhart._weight.parser import parse
 
 MISSING = "missing"

@@ -5,7 +5,7 @@ from random import Random
 
 from reference import cases
 
-from sage_gehrhart._vectors import negated, unit
+from sage_gehrhart._base.vectors import negated, unit
 
 
 def _vandermonde(size, power):

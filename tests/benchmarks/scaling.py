@@ -11,12 +11,12 @@ import problems
 from reference import build, cases
 from timing import best_of, in_a_process, show, solve
 
+from sage_gehrhart._base.vectors import unit
 from sage_gehrhart._engines.tree import TreeJob
 from sage_gehrhart._geometry.triangulation import triangulate
 from sage_gehrhart._kernels import _native
-from sage_gehrhart._problem import SERIES
+from sage_gehrhart._planning.problem import SERIES
 from sage_gehrhart._runtime.runner import Runner
-from sage_gehrhart._vectors import unit
 
 
 class Units(NamedTuple):

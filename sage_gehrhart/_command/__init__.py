@@ -1,0 +1,1 @@
+"""The ``gehrhart`` command."""

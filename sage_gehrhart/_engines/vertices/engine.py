@@ -1,0 +1,265 @@
+"""
+The vertex engine: Brion's theorem, with character sums and Barvinok's decomposition.
+
+doc/engines.rst has the mathematics; the kernel is in ``_kernels/vertices``.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import cached_property
+from math import gcd, lcm
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._geometry.monoid import GradedMonoid
+from ..._geometry.triangulation import normal_fan
+from ..._kernels import _native
+from ..._results.series import Series
+from ..._runtime.job import Block, Residues
+from ..._runtime.memory import require_memory
+from ..._runtime.runner import Runner
+from ..._runtime.units import KernelJob, Shares, digest, instruction_set, unit_seconds
+from ..._weight.forms import Forms, choose_forms
+from ..._weight.multiples import Multiple, split_multiples
+from ..._weight.restriction import Restriction
+from .. import bounds, lifting
+from . import cone_costs
+from .cone_costs import Floats, Shape
+
+Simplices = NDArray[np.int32]
+
+_ADVICE = (
+    "give the weight as a product of linear factors if it is one; "
+    "single values E(k) and the virtual multiplicity need no period"
+)
+
+
+class Target(NamedTuple):
+    """
+    The slots for the rays of one degree. With k = rho + residues * k', there is one for each rho
+    and each character of k'.
+    """
+
+    first: int
+    residues: int
+    characters: int
+
+    @property
+    def end(self) -> int:
+        return self.first + self.residues * self.characters
+
+
+class VertexJob(KernelJob):
+    """The table holds a polynomial in k for each slot and weight, or the integrals by degree."""
+
+    def __init__(
+        self, engine: VertexEngine, bound: int, only_degree: int | None, attempt: int
+    ) -> None:
+        super().__init__()
+        monoid = engine.monoid
+        self.rays, self.rows = monoid.rays, engine.rows
+        self.strict = [i < len(monoid.strict) for i in range(len(self.rows))]
+        self.simplices, self.multiples, self.forms = engine.fan, engine.multiples, engine.forms
+        self.only_degree = only_degree
+        count = lifting.prime_count(bound)
+        determinants = None if engine.for_integral else engine.determinants
+        self.roots_order, self.targets, costs = engine.costs(
+            self.simplices, determinants, count, only_degree is not None
+        )
+        self.primes = lifting.choose_primes(bound, lifting.PRIME_BITS, self.roots_order, attempt)
+        self.slot_width = len(self.forms.weights) * (engine.order + self.forms.exponents.degree + 1)
+        slots = self.targets[-1].end if self.targets else 0
+        self.width = slots * self.slot_width or self.forms.exponents.degree + 1
+        self.seconds = float(costs.sum())
+        most_parts = engine.form_counts(self.simplices)
+        if determinants is not None:
+            # The cones of Barvinok's decomposition are shared out too.
+            most_parts[determinants[0] > _native.barvinok_threshold(monoid.rank)] = np.inf
+        self.shares = Shares(costs, most_parts, unit_seconds(self.seconds))
+        self.units = len(self.shares)
+
+    def _build(self) -> Any:
+        roots = [lifting.root_of_unity(self.roots_order, p) for p in self.primes]
+        return _native.VertexUnits(
+            *(self.rays, self.rows, self.strict, self.simplices, self.multiples),
+            *(self.forms.forms, self.forms.exponents),
+            *(self.targets, self.roots_order, self.only_degree, self.primes, roots),
+        )
+
+    def fingerprint(self) -> bytes:
+        cones = (self.rays, self.rows, self.strict, self.simplices.astype("<i4").tobytes())
+        weight = (tuple(map(tuple, self.multiples)), self.forms.forms, self.forms.weights)
+        slots = (tuple(map(tuple, self.targets)), self.roots_order, self.only_degree)
+        work = (slots, self.primes, self.shares.groups)
+        return digest(("vertices", 1, cones, weight, work))
+
+    def run(self, unit: int, stop: bytearray) -> Block:
+        share = self.shares[unit]
+        first = end = 0
+        if self.targets:
+            # The rays are sorted by degree, so a share's slots are consecutive.
+            first = self.targets[self.simplices[share[0], 0]].first
+            end = self.targets[self.simplices[share[1] - 1, 0]].end
+        values = self.kernel.run(instruction_set(), share, first, end - first, stop)
+        return Block(0, first * self.slot_width, values)
+
+
+class VertexEngine:
+    """Sums, or the integral, of several weights over a monoid of positive rank."""
+
+    def __init__(
+        self, monoid: GradedMonoid, weights: Sequence[Restriction], for_integral: bool
+    ) -> None:
+        self.monoid, self.weights, self.for_integral = monoid, weights, for_integral
+        self.degree = max(weight.degree for weight in weights)
+        # The weights of `moments` share their linear factors, and so their multiples.
+        grading = monoid.variables[-1] if for_integral else None
+        splits = [split_multiples(w, monoid.rows, len(monoid.strict), grading) for w in weights]
+        self.multiples: tuple[Multiple, ...] = splits[0][0]
+        assert all(multiples == self.multiples for multiples, _ in splits)
+        self.forms: Forms = choose_forms([rest for _, rest in splits], monoid.rays)
+        #: The number of edges of a cone, with their copies.
+        self.order = monoid.rank - 1 + sum(multiple.copies - 1 for multiple in self.multiples)
+        # A row such as k - 2x makes each determinant at its facet twice as large. It is replaced
+        # by -x, at the price of treating even and odd k apart.
+        whole = {multiple.row for multiple in self.multiples}
+        divided = [
+            (1, row) if i in whole else monoid.divide(row) for i, row in enumerate(monoid.rows)
+        ]
+        self.rows = (*[row for _, row in divided], monoid.grading)
+        self.residues = lcm(*[divisor for divisor, _ in divided])
+
+    @cached_property
+    def fan(self) -> Simplices:
+        """For each simplex of the normal fan, its ray and then its rows."""
+        return normal_fan(self.monoid)
+
+    @cached_property
+    def determinants(self) -> tuple[Floats, NDArray[np.int64]]:
+        """The determinants of the fan's simplices, and the exponents of their groups."""
+        return self.measure(self.fan)
+
+    def measure(self, simplices: Simplices) -> tuple[Floats, NDArray[np.int64]]:
+        """Return the determinants of some simplices, and the exponents of their groups."""
+        rows = simplices.copy()
+        rows[:, 0] = len(self.monoid.rows)
+        return _native.determinants(self.rows, rows)
+
+    def form_counts(self, simplices: Simplices) -> Floats:
+        """Return the number of linear forms with which each simplex is summed."""
+        counts = np.full(len(simplices), min(self.forms.exponents.size, 1e100))
+        for row, copies, _ in self.multiples:
+            counts[(simplices[:, 1:] != row).all(axis=1)] *= copies
+        return np.minimum(counts, 1e100)
+
+    def costs(
+        self, simplices: Simplices, determinants: Any, primes: int, single: bool
+    ) -> tuple[int, list[Target], Floats]:
+        """Return the order of the roots of unity, each ray's target and each simplex's seconds."""
+        monoid, exponents = self.monoid, self.forms.exponents
+        vectors = -(-primes // lifting.LANES)
+        shape = Shape(monoid.rank - 1, self.order, exponents.degree, len(self.weights), vectors)
+        forms = self.form_counts(simplices)
+        if self.for_integral:
+            return 1, [], cone_costs.integral_seconds(shape, forms)
+        sizes, groups = determinants
+        # One degree needs one residue, and no characters of it.
+        periods = [1 if single else d // gcd(d, self.residues) for d in monoid.degrees]
+        order = cone_costs.roots_order(periods, groups, sizes, monoid.rank, primes)
+        by_degree: dict[int, Target] = {}
+        end = 0
+        for degree, period in dict(zip(monoid.degrees, periods, strict=True)).items():
+            characters = period if cone_costs.by_character(period, order) else 1
+            by_degree[degree] = Target(end, 1 if single else degree // characters, characters)
+            end = by_degree[degree].end
+        targets = [by_degree[degree] for degree in monoid.degrees]
+        _, residues, characters = np.array(targets, dtype=float)[simplices[:, 0]].T
+        return order, targets, cone_costs.series_seconds(shape, forms, sizes, residues, characters)
+
+    def memory(self, slots: int, primes: int, threads: int) -> float:
+        """Estimate the bytes for a table with this number of slots."""
+        exponents, lanes = self.forms.exponents, -(-primes // lifting.LANES) * lifting.LANES
+        terms = self.order + exponents.degree + 1
+        size = min(exponents.size, 1e200)
+        weight = size * 8 * lanes * (exponents.degree + 1)
+        table = slots * terms * 8 * lanes
+        return len(self.weights) * (threads * weight + (2 * threads + 2) * table) + size * (
+            8 + 4 * len(self.forms.forms)
+        )
+
+    def _solve(self, runner: Runner, bound: int, only_degree: int | None, finish: Any) -> Any:
+        periodic = not self.for_integral and only_degree is None
+        slots = sum(set(self.monoid.degrees)) if periodic else 1
+        require_memory(
+            self.memory(slots, lifting.prime_count(bound), runner.threads),
+            "the vertex engine, for this weight and period,",
+            _ADVICE,
+        )
+        label = "integral" if self.for_integral else "series"
+        return lifting.solve(
+            runner, label, lambda attempt: VertexJob(self, bound, only_degree, attempt), finish
+        )
+
+    def _quasipolynomial(
+        self, runner: Runner, first: int, count: int, bound: int
+    ) -> list[list[int]]:
+        """Return q(first), ... for each weight's factors over their fixed divisor."""
+
+        def finish(job: VertexJob, table: Residues) -> list[list[int]]:
+            values = job.kernel.evaluate(instruction_set(), table, first, count)
+            return [
+                lifting.lift(
+                    values[:, i * count : (i + 1) * count].tolist(),
+                    job.primes,
+                    scalar / weight.content,
+                    bound,
+                )
+                for i, (weight, scalar) in enumerate(
+                    zip(self.weights, self.forms.scalars, strict=True)
+                )
+            ]
+
+        return self._solve(runner, bound, first if count == 1 else None, finish)
+
+    def series(self, runner: Runner) -> list[Series]:
+        """Return the series of each weight, with the degrees divided by the step."""
+        poles = bounds.poles(self.monoid, self.degree)
+        window = bounds.window(self.monoid, self.weights, poles)
+        low, high, bound = window
+        # q(0) counts the origin as the coefficients at infinity count their points.
+        bound <<= 0 if high else len(self.monoid.strict)
+        zero = max(high - 1, 0)
+        results = []
+        for weight, q in zip(
+            self.weights, self._quasipolynomial(runner, -zero, zero + low, bound), strict=True
+        ):
+            origin = 0 if self.monoid.strict else weight.at_origin // weight.fixed_divisor
+            at_infinity = [origin - q[zero], *[-value for value in reversed(q[:zero])]][:high]
+            values = [origin, *q[zero + 1 :], *at_infinity]
+            results.append(lifting.assemble(values, window, poles, weight.content))
+        return results
+
+    def values(self, runner: Runner, degrees: range) -> list[Fraction]:
+        """Return the sums of the first weight in some positive degrees."""
+        scalar = self.weights[0].content
+        return [
+            scalar
+            * self._quasipolynomial(runner, k, 1, bounds.sums(self.monoid, self.weights, k))[0][0]
+            for k in degrees
+        ]
+
+    def integral(self, runner: Runner) -> Fraction:
+        """Return the integral of the first weight."""
+        monoid, weight = self.monoid, self.weights[0]
+        scale, bound = bounds.integral(monoid, weight)
+        rule, divisor = lifting.rule_by_degree(self.forms.exponents.degree, self.order, monoid.step)
+        factor = self.forms.scalars[0] / weight.scalar * scale / divisor
+
+        def finish(job: VertexJob, table: Residues) -> int:
+            return lifting.lift_sum(table, rule, job.primes, factor, bound)
+
+        return weight.scalar * self._solve(runner, bound, None, finish) / scale

@@ -1,0 +1,1 @@
+"""From what users type or store to a ``Description``."""

@@ -1,0 +1,79 @@
+#include "../python/binding.hpp"
+#include "basis.hpp"
+#include "exponents.hpp"
+#include "pulling.hpp"
+
+namespace gehrhart {
+namespace {
+
+py::tuple to_arrays(const std::vector<Incidences::Sample>& samples) {
+  Array<double> weights(samples.size());
+  Array<int32_t> simplices({samples.size(), samples.at(0).simplex.size()});
+  for (size_t i = 0; i < samples.size(); ++i) {
+    weights.mutable_at(i) = samples[i].weight;
+    std::copy(samples[i].simplex.begin(), samples[i].simplex.end(), simplices.mutable_data(i));
+  }
+  return py::make_tuple(weights, simplices);
+}
+
+// The determinants of the simplices, roughly, and their groups' exponents, or 0 for huge ones.
+py::tuple determinants(const Matrix& vectors, const Array<int32_t>& simplices) {
+  const size_t count = simplices.shape(0), rank = simplices.shape(1);
+  Array<double> sizes(count);
+  Array<int64_t> exponents(count);
+  double* size = sizes.mutable_data();
+  int64_t* exponent = exponents.mutable_data();
+  const int32_t* names = simplices.data();
+  interruptibly([&](Stop& stop) {
+    Basis basis(static_cast<int>(rank));
+    for (size_t i = 0; i < count; ++i, names += rank) {
+      stop.check();
+      basis.move_to(vectors, {names, names + rank});
+      size[i] = std::min(basis.determinant().to_double(), 1e200);
+      exponent[i] = basis.determinant().is_word() ? Group::exponent(basis) : 0;
+    }
+  });
+  return py::make_tuple(sizes, exponents);
+}
+
+void bind(py::module_& module) {
+  module.def("determinants", determinants);
+  // For the tests of Int.
+  module.def("arithmetic", [](const Int& a, const Int& b) {
+    return std::make_tuple(a + b, a - b, a * b, a / b, a % abs(b), a.bits(), a.to_double());
+  });
+
+  py::class_<Incidences>(module, "Incidences")
+      .def(py::init([](const Matrix& rays, const Matrix& rows, size_t strict) {
+        return interruptibly([&](Stop& stop) { return Incidences(rays, rows, strict, stop); });
+      }))
+      .def("normal_fan",
+           [](const Incidences& self) {
+             const auto fan = interruptibly([&](Stop& stop) { return self.normal_fan(stop); });
+             return Array<int32_t>(fan.size(), fan.data());
+           })
+      .def("sample_cone",
+           [](const Incidences& self, int count) {
+             return to_arrays(
+                 interruptibly([&](Stop& stop) { return self.sample_cone(count, stop); }));
+           })
+      .def("sample_normal_fan", [](const Incidences& self, int count) {
+        return to_arrays(
+            interruptibly([&](Stop& stop) { return self.sample_normal_fan(count, stop); }));
+      });
+
+  py::class_<Exponents, std::shared_ptr<Exponents>>(module, "Exponents")
+      .def(py::init([](int variables, std::vector<Product> weights) {
+        return interruptibly([&](Stop& stop) {
+          return std::make_shared<Exponents>(variables, std::move(weights), stop);
+        });
+      }))
+      .def_property_readonly("size", &Exponents::size)
+      .def_property_readonly("degree", &Exponents::degree)
+      .def_property_readonly("partial_degrees", &Exponents::partial_degrees);
+}
+
+const Binding binding(bind);
+
+}  // namespace
+}  // namespace gehrhart

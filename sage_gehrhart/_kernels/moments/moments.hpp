@@ -1,0 +1,90 @@
+// What the moment engine sums, as exact data for the modular kernels.
+#pragma once
+
+#include <memory>
+
+#include "../exact/exponents.hpp"
+#include "../modular/share.hpp"
+#include "spaces.hpp"
+#include "tree.hpp"
+
+namespace gehrhart {
+
+struct Moments {
+  // The factors form + constant, for the next `count` forms, whose product has this power.
+  // At every point that is visited, the product is below 2^45 in size.
+  struct Pack {
+    int count, power;
+  };
+
+  std::shared_ptr<const Tree> tree;
+  // For each generator, its degree and the values of the weight's forms.
+  Vector degrees;
+  Matrix values;
+  // For each node, the forms that do not vanish on all generators from there down.
+  std::vector<Variables> variables;
+
+  // The weights are either polynomials in the forms,
+  std::shared_ptr<const Exponents> exponents;
+  // or one product of linear factors that is evaluated point by point. For its integral, the
+  // generators are stretched to degree `period`.
+  std::vector<Pack> packs;
+  std::vector<int64_t> constants;
+  int64_t period = 1;
+
+  // Fills in the degrees, values and variables.
+  void measure(const Vector& grading, const Matrix& forms) {
+    std::vector<Variables> own;
+    for (const Vector& generator : tree->generators) {
+      degrees.push_back(dot(grading, generator));
+      values.emplace_back();
+      own.push_back(0);
+      for (size_t j = 0; j < forms.size(); ++j) {
+        values.back().push_back(dot(forms[j], generator));
+        if (values.back().back()) own.back() |= Variables{1} << j % 64;
+      }
+    }
+    variables.resize(tree->nodes.size());
+    for (size_t id = variables.size(); --id;) {
+      const Tree::Node& node = tree->nodes[id];
+      variables[id] = own[node.generator];
+      for (int child : node.children) variables[id] |= variables[child];
+      for (int index = node.begin; index < node.inner; ++index) {
+        const Tree::Leaf& leaf = tree->leaves[index];
+        for (size_t i = 0; i < leaf.generators.size(); ++i)
+          if (leaf.offsets.moves(static_cast<int>(i))) variables[id] |= own[leaf.generators[i]];
+      }
+    }
+  }
+
+  // Calls visit(multiples, degree) for this part of a leaf's offsets of degree below `length`.
+  // An offset is the sum of the generators times `multiples`, over the modulus of the group.
+  // At infinity it is reflected in the parallelepiped. Unless `whole`, it lacks the generators
+  // whose start the tree's nodes see to.
+  template <class Visit>
+  void for_each_offset(const Tree::Leaf& leaf, Part part, bool at_infinity, size_t length,
+                       bool whole, Stop& stop, Visit visit) const {
+    const int64_t modulus = leaf.offsets.modulus();
+    if (modulus >> 45) throw std::overflow_error("a cone has too many offsets");
+    const auto start = [&](int64_t index) {
+      return static_cast<int64_t>(static_cast<__int128>(leaf.offsets.order()) * index / part.count);
+    };
+    std::vector<int64_t> multiples(leaf.generators.size());
+    std::vector<char> counts;
+    for (size_t i = 0; i < multiples.size(); ++i)
+      counts.push_back(whole || leaf.offsets.moves(static_cast<int>(i)));
+    leaf.offsets.for_each(start(part.index), start(part.index + 1), [&](const auto& residues) {
+      stop.check();
+      __int128 degree = 0;
+      for (size_t i = 0; i < multiples.size(); ++i) {
+        const int64_t multiple = residues[i] == 0 && leaf.open[i] ? modulus : residues[i];
+        multiples[i] = !counts[i] ? 0 : at_infinity ? modulus - multiple : multiple;
+        degree += static_cast<__int128>(multiples[i]) * degrees[leaf.generators[i]].word();
+      }
+      if (degree < static_cast<__int128>(length) * modulus)
+        visit(multiples, static_cast<size_t>(degree / modulus));
+    });
+  }
+};
+
+}  // namespace gehrhart

@@ -1,0 +1,1 @@
+"""The formulations of a problem, and the choice among the engines."""

@@ -1,0 +1,1 @@
+"""Series and periodic functions: their arithmetic, their text and their pictures."""

@@ -1,0 +1,197 @@
+"""
+Denominators whose roots are roots of unity.
+
+*Poles* ``{e: m}`` stand for the product of the Psi_e^m, where Psi_e is the e-th cyclotomic
+polynomial with constant term 1. *Exponents* ``{u: a}`` stand for that of the (1 - t^u)^a.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from functools import lru_cache
+from itertools import combinations
+from math import gcd, lcm
+from typing import Any
+
+from sage.rings.integer_ring import ZZ
+
+from .polynomials import (
+    ONE,
+    SHORT,
+    Exponents,
+    Polynomial,
+    clear_denominator,
+    convert,
+    polynomial_ring,
+    remainder,
+    times_product,
+)
+
+Poles = Mapping[int, int]
+
+# e/phi(e) stays below this for every e whose cyclotomic polynomial fits in a computer.
+_ORDER_PER_DEGREE = 7
+
+
+@lru_cache(maxsize=4096)
+def prime_divisors(n: int) -> tuple[int, ...]:
+    """Return the primes that divide ``n``."""
+    return tuple(int(p) for p, _ in ZZ(n).factor())
+
+
+@lru_cache(maxsize=4096)
+def divisors(n: int) -> tuple[int, ...]:
+    """Return the positive divisors of ``n`` in increasing order."""
+    return tuple(int(d) for d in ZZ(n).divisors())
+
+
+def totient_sum(poles: Poles) -> int:
+    """Return the degree of the denominator with these poles."""
+    return sum(u * a for u, a in exponents_of(poles).items())
+
+
+def exponents_of(poles: Poles) -> dict[int, int]:
+    """Write a product of cyclotomic polynomials exactly, by Moebius inversion."""
+    exponents: dict[int, int] = {}
+    for e, m in poles.items():
+        terms = [(int(e), int(m))]
+        for p in prime_divisors(int(e)):
+            terms += [(u // p, -a) for u, a in terms]
+        for u, a in terms:
+            exponents[u] = exponents.get(u, 0) + a
+    return {u: a for u, a in exponents.items() if a}
+
+
+def poles_of(exponents: Exponents) -> dict[int, int]:
+    """Invert :func:`exponents_of`."""
+    poles: dict[int, int] = {}
+    for u, a in exponents.items():
+        for e in divisors(int(u)):
+            poles[e] = poles.get(e, 0) + int(a)
+    return {e: m for e, m in sorted(poles.items()) if m}
+
+
+def denominator(poles: Poles) -> Polynomial:
+    """Return the product of the Psi_e^m in ``ZZ['t']``."""
+    return _denominator(poles).numerator()
+
+
+def _denominator(poles: Poles) -> Polynomial:
+    # A search through many small polytopes meets the same few denominators again and again.
+    if sum(e * m for e, m in poles.items()) <= SHORT:
+        return _short_denominator(*poles.items())
+    return times_product(ONE, exponents_of(poles))
+
+
+@lru_cache(maxsize=4096)
+def _short_denominator(*poles: tuple[int, int]) -> Polynomial:
+    return times_product(ONE, exponents_of(dict(poles)))
+
+
+def expand_to(numerator: Polynomial, poles: Poles, target: Poles) -> Polynomial:
+    """Return the numerator of the same function over ``target``, which has to allow that."""
+    change = {e: target.get(e, 0) - poles.get(e, 0) for e in {*poles, *target}}
+    return times_product(numerator, exponents_of(change))
+
+
+def fraction(numerator: Polynomial, poles: Poles, variable: str) -> Any:
+    """Return a function in lowest terms as an element of Sage's field, without a gcd."""
+    ring = polynomial_ring(variable)
+    below = _denominator(poles)
+    # Sage wants it monic, and of all the Psi_e only 1 - t is not.
+    if poles.get(1, 0) % 2:
+        numerator, below = -numerator, -below
+    field = ring.fraction_field()
+    return field._element_class(
+        field, convert(numerator, ring), convert(below, ring), coerce=False, reduce=False
+    )
+
+
+def folds(polynomial: Polynomial, orders: Iterable[int], m: int = 1) -> dict[int, Polynomial]:
+    """Reduce modulo (1 - t^e)^m for each order, from a multiple's remainder if there is one."""
+    folded: dict[int, Polynomial] = {}
+    for e in sorted(orders, reverse=True):
+        source = next((folded[u] for u in reversed(folded) if u % e == 0), polynomial)
+        folded[e] = remainder(source, e, m)
+    return folded
+
+
+def common_factor(numerator: Polynomial, poles: Poles) -> dict[int, int]:
+    """Return the greatest common divisor of a nonzero numerator and a denominator, as poles."""
+    common: dict[int, int] = {}
+    degree = int(numerator.degree())
+    derivative = numerator if degree < SHORT else clear_denominator(numerator)[0]
+    orders = [e for e in poles if e <= _ORDER_PER_DEGREE * degree]
+    while orders := _vanishing_orders(derivative, orders):
+        for e in orders:
+            common[e] = common.get(e, 0) + 1
+        orders = [e for e in orders if common[e] < poles[e]]
+        derivative = derivative._derivative()
+    return common
+
+
+def _vanishing_orders(polynomial: Polynomial, orders: list[int]) -> list[int]:
+    """Return the orders e for which Psi_e divides the polynomial."""
+    if polynomial.degree() < SHORT:
+        return [e for e in orders if not polynomial % _short_denominator((e, 1))]
+    vanishing = []
+    for e, folded in folds(polynomial, orders).items():
+        # This product vanishes at exactly those e-th roots of unity that are not primitive.
+        for p in prime_divisors(e):
+            folded = remainder(folded - (folded << (e // p)), e)
+        if not folded:
+            vanishing.append(e)
+    return vanishing
+
+
+def cover(poles: Poles) -> dict[int, int]:
+    """Return positive exponents of a small product that the denominator divides."""
+    chosen: Counter[int] = Counter()
+    spare = Counter({e: -m for e, m in poles.items()})
+
+    def take(u: int, count: int) -> None:
+        chosen[u] += count
+        for e in divisors(u):
+            spare[e] += count
+
+    for e in sorted(poles, reverse=True):
+        if spare[e] < 0:
+            take(e, -spare[e])
+    # Two factors become one, as 2 and 3 become 6, where no pole needs both and the degree
+    # at most doubles.
+    for u, v in combinations(sorted(chosen), 2):
+        if lcm(u, v) <= 2 * (u + v):
+            count = min(chosen[u], chosen[v], *(spare[e] for e in divisors(gcd(u, v))))
+            take(u, -count)
+            take(v, -count)
+            take(lcm(u, v), count)
+    return {u: a for u, a in sorted(chosen.items()) if a}
+
+
+def factor(polynomial: Polynomial, largest_order: int = 0) -> dict[int, int] | None:
+    """
+    Return the poles of a polynomial with constant term 1, or ``None`` if it has other roots.
+
+    ``largest_order`` is a guess that can save time.
+    """
+    degree = int(polynomial.degree())
+    if polynomial.denominator() != 1 or polynomial.reverse() not in (polynomial, -polynomial):
+        return None
+    length = max(degree, min(largest_order, _ORDER_PER_DEGREE * degree)) + 1
+    exponents: dict[int, int] = {}
+    while True:
+        # The lowest term of what is left of the power series shows the next exponent.
+        rest = times_product(polynomial, {u: -a for u, a in exponents.items()}, length)
+        while rest != ONE:
+            u = int((rest - ONE).valuation())
+            exponents[u] = -int(rest[u])
+            if abs(exponents[u]) > degree:
+                return None
+            rest = times_product(rest, {u: -exponents[u]}, length)
+        poles = poles_of(exponents)
+        if all(m > 0 for m in poles.values()) and totient_sum(poles) == degree:
+            return poles
+        if length > _ORDER_PER_DEGREE * degree:
+            return None
+        length *= 2

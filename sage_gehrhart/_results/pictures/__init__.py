@@ -1,0 +1,1 @@
+"""Pictures as Sage graphics. Only what is drawn becomes floating point."""

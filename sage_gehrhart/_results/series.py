@@ -1,0 +1,244 @@
+"""The exact value that every engine returns: a rational function with roots of unity as poles."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from operator import index
+from typing import Any
+
+from sage.rings.integer_ring import ZZ
+from sage.rings.polynomial.polynomial_element import Polynomial as SagePolynomial
+from sage.rings.rational_field import QQ
+
+from .._runtime.memory import require_memory
+from ..quasipolynomial import QuasiPolynomial, QuasiPolynomialRing
+from . import cyclotomic, periodic, polynomials
+from .cyclotomic import Poles, denominator, expand_to, exponents_of, poles_of, totient_sum
+from .partial_fractions import parts_of_series
+from .polynomials import RING, ZERO, Exponents, Polynomial, convert, times_product
+
+__all__ = ["Series", "denominator", "totient_sum"]
+
+_FORMAT = 1
+
+
+class Series:
+    """
+    ``numerator`` over the product of Psi_e^m for ``e: m`` in ``poles``, in lowest terms.
+
+    Psi_e is the e-th cyclotomic polynomial with constant term 1. The numerator is given as a
+    polynomial over ZZ or QQ, a list of coefficients or a rational. A series is never changed.
+    """
+
+    __slots__ = ("_expansion", "_parts", "numerator", "poles")
+
+    def __init__(self, numerator: Any, poles: Poles, *, reduced: bool = False) -> None:
+        numerator = _as_polynomial(numerator)
+        poles = _checked(poles) if numerator else {}
+        if not reduced and (common := cyclotomic.common_factor(numerator, poles)):
+            numerator = expand_to(numerator, common, {})
+            poles = {e: m - common.get(e, 0) for e, m in poles.items() if m != common.get(e)}
+        self.numerator: Polynomial = numerator
+        self.poles: dict[int, int] = poles
+        self._expansion: tuple[int, Polynomial] = (0, ZERO)
+        self._parts: periodic.Parts | None = None
+
+    @classmethod
+    def zero(cls) -> Series:
+        """Return the series 0."""
+        return cls(ZERO, {}, reduced=True)
+
+    @classmethod
+    def from_product(cls, numerator: Any, exponents: Exponents) -> Series:
+        """Return ``numerator`` over the product of (1 - t^u)^a for ``u: a`` in ``exponents``."""
+        return cls(numerator, poles_of(_checked(exponents)))
+
+    @classmethod
+    def from_fraction(cls, f: Any, orders: Iterable[int] = ()) -> Series:
+        """Convert a rational function. ``orders`` may name the likely orders of its poles."""
+        above, below = _as_polynomial(f.numerator()), _as_polynomial(f.denominator())
+        # Sage reduces its fractions unless told not to, so only a failure is worth a gcd.
+        for _ in range(2):
+            if below[0]:
+                poles = cyclotomic.factor(below * ~below[0], int(max(orders, default=0)))
+                if poles is not None:
+                    return cls(above * ~below[0], poles)
+            common = above.gcd(below)
+            if common.degree() < 1:
+                break
+            above, below = above // common, below // common
+        raise ValueError(
+            "the rational function has a pole that is not a root of unity, so its denominator "
+            "divides no product of factors 1 - t^u"
+        )
+
+    def to_data(self) -> dict[str, Any]:
+        """Return plain Python data for :meth:`from_data`."""
+        coefficients, divisor = polynomials.to_data(self.numerator)
+        return {
+            "version": _FORMAT,
+            "numerator": coefficients,
+            "divisor": divisor,
+            "poles": [[e, m] for e, m in self.poles.items()],
+        }
+
+    @classmethod
+    def from_data(cls, data: Mapping[str, Any]) -> Series:
+        """Invert :meth:`to_data`."""
+        if data["version"] != _FORMAT:
+            raise ValueError(
+                f"this series was saved in format {data['version']}; upgrade sage_gehrhart"
+            )
+        numerator = polynomials.from_integers(data["numerator"], data["divisor"])
+        return cls(numerator, dict(data["poles"]))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _load, (self.to_data(),)
+
+    def __repr__(self) -> str:
+        return f"Series({self.numerator}, {self.poles})"
+
+    def __bool__(self) -> bool:
+        return bool(self.numerator)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Series):
+            return NotImplemented
+        return self.poles == other.poles and self.numerator == other.numerator
+
+    def __hash__(self) -> int:
+        return hash((self.numerator, *self.poles.items()))
+
+    def __add__(self, other: Series) -> Series:
+        if not isinstance(other, Series):
+            return NotImplemented
+        if not (self and other):
+            return self or other
+        poles = {e: max(m, other.poles.get(e, 0)) for e, m in (other.poles | self.poles).items()}
+        left, right = (expand_to(s.numerator, s.poles, poles) for s in (self, other))
+        return Series(left + right, poles)
+
+    def __neg__(self) -> Series:
+        return Series(-self.numerator, self.poles, reduced=True)
+
+    def __sub__(self, other: Series) -> Series:
+        return self + -other
+
+    def __mul__(self, scalar: Any) -> Series:
+        return Series(self.numerator * QQ.coerce(scalar), self.poles, reduced=True)
+
+    __rmul__ = __mul__
+
+    def inflate(self, g: int) -> Series:
+        """Substitute t^g for t."""
+        g = _at_least(1, g, "the step")
+        if g == 1:
+            return self
+        poles = poles_of({u * g: a for u, a in exponents_of(self.poles).items()})
+        return Series(polynomials.inflate(self.numerator, g), poles, reduced=True)
+
+    def deflate(self, g: int) -> Series:
+        """Substitute t for t^g in a series in t^g."""
+        g = _at_least(1, g, "the step")
+        if g == 1:
+            return self
+        exponents = exponents_of(self.poles)
+        numerator = polynomials.from_integers(
+            self.numerator.numerator().list()[::g], self.numerator.denominator()
+        )
+        if any(u % g for u in exponents) or polynomials.inflate(numerator, g) != self.numerator:
+            raise ValueError(f"this is not a series in t^{g}")
+        return Series(numerator, poles_of({u // g: a for u, a in exponents.items()}), reduced=True)
+
+    def fraction(self, variable: str = "t") -> Any:
+        """Return the series as an element of ``FractionField(QQ[variable])``."""
+        return cyclotomic.fraction(self.numerator, self.poles, variable)
+
+    def as_product(self) -> tuple[Polynomial, dict[int, int]]:
+        """Return the arguments of :meth:`from_product`, with a compact denominator."""
+        exponents = cyclotomic.cover(self.poles)
+        return expand_to(self.numerator, self.poles, poles_of(exponents)), exponents
+
+    def numerator_over(self, ell: int, exponent: int) -> Polynomial:
+        """Return the numerator over (1 - t^ell)^exponent."""
+        ell, exponent = _at_least(1, ell, "the period"), int(exponent)
+        if not self:
+            return ZERO
+        if any(ell % e or m > exponent for e, m in self.poles.items()):
+            raise ValueError(f"the series has no numerator over (1 - t^{ell})^{exponent}")
+        bits = polynomials.typical_bits(self.numerator) + exponent * ell.bit_length()
+        require_memory(
+            5 * ell * exponent * (8 + bits // 8),
+            f"the numerator over (1 - t^{ell})^{exponent}",
+            "use series() or quasipolynomial(), which do not grow with the period",
+        )
+        exponents = self._inverse_denominator()
+        exponents[ell] = exponents.get(ell, 0) + exponent
+        return times_product(self.numerator, exponents)
+
+    def coefficients(self, n: int) -> list[Any]:
+        """Return the coefficients of t^0, ..., t^(n - 1)."""
+        n = _at_least(0, n, "the number of coefficients")
+        require_memory(120 * n, f"a list of {n} coefficients", "ask for single values instead")
+        values = self._expand(n).truncate(n).list()
+        return values + [QQ.zero()] * (n - len(values))
+
+    def coefficient(self, k: int) -> Any:
+        """Return the coefficient of t^k."""
+        k = _at_least(0, k, "the degree")
+        known, degree = self._expansion[0], totient_sum(self.poles)
+        if k < known:
+            return self._expansion[1][k]
+        # Up to the degree of the function, its polynomial part counts as well.
+        exceptional = k <= self.numerator.degree() - degree
+        if exceptional or (self._parts is None and k < 4 * degree + polynomials.SHORT):
+            # Doubling keeps a loop over k linear.
+            return self._expand(max(k + 1, 2 * known))[k]
+        return periodic.value(self._periodic_parts(), ZZ(k))
+
+    def quasipolynomial(self, variable: str = "k") -> QuasiPolynomial:
+        """Return the quasipolynomial that gives all but finitely many coefficients."""
+        ring = QuasiPolynomialRing(QQ, variable)
+        return ring.element_class(ring, self._periodic_parts())
+
+    def _inverse_denominator(self) -> dict[int, int]:
+        return {u: -a for u, a in exponents_of(self.poles).items()}
+
+    def _expand(self, length: int) -> Polynomial:
+        """Return the power series to at least this length."""
+        expansion = self._expansion
+        if length > expansion[0]:
+            expansion = length, times_product(self.numerator, self._inverse_denominator(), length)
+            self._expansion = expansion
+        return expansion[1]
+
+    def _periodic_parts(self) -> periodic.Parts:
+        if self._parts is None:
+            self._parts = parts_of_series(self.numerator, self.poles)
+        return self._parts
+
+
+def _as_polynomial(value: Any) -> Polynomial:
+    if isinstance(value, SagePolynomial) and value.base_ring() in (QQ, ZZ):
+        return convert(value)
+    if isinstance(value, (list, tuple)):
+        return polynomials.from_rationals([QQ.coerce(c) for c in value])
+    return RING(QQ.coerce(value))
+
+
+def _load(data: Mapping[str, Any]) -> Series:
+    # Sage 9.5 changes how methods are pickled, and then cannot unpickle a class method.
+    return Series.from_data(data)
+
+
+def _checked(powers: Mapping[int, int]) -> dict[int, int]:
+    checked = {index(e): index(m) for e, m in sorted(powers.items()) if m}
+    if any(e < 1 or m < 0 for e, m in checked.items()):
+        raise ValueError(f"the orders and exponents of a denominator must be positive: {checked}")
+    return checked
+
+
+def _at_least(least: int, value: Any, name: str) -> int:
+    if index(value) < least:
+        raise ValueError(f"{name} must be at least {least}, not {value}")
+    return index(value)

@@ -1,0 +1,189 @@
+"""The exact series, against Sage's own rational functions and power series."""
+
+import json
+import pickle
+import random
+from fractions import Fraction
+from math import comb, prod
+from pathlib import Path
+
+import pytest
+from sage.rings.integer_ring import ZZ
+from sage.rings.rational_field import QQ
+
+from sage_gehrhart._results.series import Series, denominator, totient_sum
+
+R = QQ["t"]
+t = R.gen()
+FIELD = R.fraction_field()
+
+
+def product(exponents):
+    return prod(((1 - t**u) ** a for u, a in exponents.items()), start=R.one())
+
+
+def expansion(f, n):
+    return (f.numerator() * f.denominator().inverse_series_trunc(n)).padded_list()[:n] + [0] * n
+
+
+def random_case(seed):
+    """Return a series, short or long, and the same function by Sage's arithmetic."""
+    rng = random.Random(seed)
+    top, power = rng.choice([(4, 3), (12, 3), (90, 2), (6, 25)])
+    exponents = {rng.randint(1, top): rng.randint(1, power) for _ in range(rng.randint(0, 4))}
+    size = rng.choice([3, 2**40, 2**200])
+    numerator = R([ZZ(rng.randint(-size, size)) for _ in range(rng.choice([1, 4, 30, 400]))])
+    for _ in range(rng.randint(0, 3)):
+        numerator *= R.cyclotomic_polynomial(rng.choice([1, 2, 3, *exponents])) ** rng.randint(1, 3)
+    numerator /= rng.choice([1, 6, 10**30 + 1])
+    return Series.from_product(numerator, exponents), FIELD(numerator) / product(exponents)
+
+
+@pytest.mark.parametrize("seed", range(80))
+def test_agrees_with_sage(seed):
+    series, f = random_case(seed)
+    ours = series.fraction()
+    assert ours.parent() is FIELD
+    assert (ours.numerator(), ours.denominator()) == (f.numerator(), f.denominator())
+    assert hash(ours) == hash(f)
+    assert totient_sum(series.poles) == f.denominator().degree()
+    assert Series.from_fraction(f) == series
+    assert Series.from_data(json.loads(json.dumps(series.to_data()))) == series
+    assert pickle.loads(pickle.dumps(series)) == series
+    numerator, exponents = series.as_product()
+    assert numerator / product(exponents) == f
+    assert all(a > 0 for a in exponents.values())
+
+
+@pytest.mark.parametrize("seed", range(80))
+def test_coefficients_and_quasipolynomial(seed):
+    series, f = random_case(seed)
+    n = 5 * f.denominator().degree() + 700
+    expected = expansion(f, n)
+    for k in (n - 1, 0, 1, 2, 399, 5, n // 2):
+        assert series.coefficient(k) == expected[k]
+    assert series.coefficients(n) == expected[:n]
+    assert series.coefficients(3) == expected[:3]
+    q = series.quasipolynomial()
+    assert q(n - 2) == expected[n - 2]
+    assert q.generating_function() == (f.numerator() % f.denominator()) / f.denominator()
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_arithmetic(seed):
+    (a, f), (b, g) = random_case(seed), random_case(seed + 1000)
+    assert (a + b).fraction() == f + g
+    assert (a + b) - b == a
+    assert (QQ((2, 3)) * a - b * 5).fraction() == 2 * f / 3 - 5 * g
+    assert a - a == 0 * a == Series.zero()
+    step = 2 + seed % 5
+    assert a.inflate(step) == Series.from_fraction(f(t**step))
+    assert a.inflate(step).deflate(step) == a
+
+
+@pytest.mark.parametrize("name", ["small", "workloads", "heavy"])
+def test_reference_series_reproduce_their_first_coefficients(name):
+    lines = (Path(__file__).parents[1] / "cases" / f"{name}.jsonl").read_text().splitlines()
+    cases = [case for case in map(json.loads, lines) if "series" in case]
+    assert cases
+    for case in cases:
+        numerator = R([QQ(Fraction(c)) for c in case["series"]["numerator"]])
+        exponents = {int(u): a for u, a in case["series"]["denominator"].items()}
+        series = Series.from_product(numerator, exponents)
+        first = [QQ(Fraction(c)) for c in case.get("first", [])]
+        assert series.coefficients(len(first)) == first
+        k = max(numerator.degree(), 0) + 11
+        assert series.quasipolynomial()(k) == expansion(numerator / product(exponents), k + 1)[k]
+
+
+@pytest.mark.parametrize("e", [1, 2, 6, 30, 105, 210, 1024, 2310])
+def test_denominator_is_cyclotomic(e):
+    psi = R.cyclotomic_polynomial(e) * (-1 if e == 1 else 1)
+    assert denominator({e: 3}) == psi**3
+    assert denominator({e: 1}).parent() is ZZ["t"]
+    assert Series.from_fraction(1 / psi).poles == {e: 1}
+    assert Series.from_fraction(1 / psi, orders=[7]).poles == {e: 1}
+
+
+LEHMER = R([1, 1, 0, -1, -1, -1, -1, -1, 0, 1, 1])
+
+
+@pytest.mark.parametrize(
+    "below", [t, 1 - 2 * t, 1 - 3 * t + t**2, 2 + t + 2 * t**2, LEHMER, LEHMER * (1 - t**500)]
+)
+def test_other_poles_are_refused(below):
+    with pytest.raises(ValueError, match="root of unity"):
+        Series.from_fraction(1 / below)
+
+
+@pytest.mark.parametrize(
+    "exponents", [{1: 1, 2: 14, 4: 9}, {1: 1, 2: 1, 3: 1}, {101: 1, 103: 1, 107: 1, 109: 1}, {}]
+)
+def test_as_product_recovers_the_generators(exponents):
+    assert Series.from_product(1, exponents).as_product() == (1, exponents)
+
+
+def test_as_product_merges_only_small_factors():
+    assert Series(1, {1: 1, 2: 1, 3: 1}).as_product() == (1 - t + t**2, {6: 1})
+    assert Series(1, {1: 1, 101: 1, 103: 1}).as_product() == (1 - t, {101: 1, 103: 1})
+
+
+def test_numerator_over():
+    series = Series.from_product(1 + t / 2, {2: 1, 3: 1})
+    assert series.numerator_over(60, 5) == series.fraction() * (1 - t**60) ** 5
+    assert Series.zero().numerator_over(1, -1) == 0
+    for ell, exponent in [(4, 2), (6, 1)]:
+        with pytest.raises(ValueError, match="no numerator"):
+            series.numerator_over(ell, exponent)
+
+
+def test_huge_degree_by_the_binomial_theorem():
+    k = 10**100
+    series = Series.from_product(1, {3: 40})
+    assert series.coefficient(3 * k) == comb(k + 39, 39)
+    assert series.coefficient(3 * k + 1) == 0
+
+
+def test_two_large_generators_by_popoviciu():
+    a, b, k = 10007, 30030, 10**30 + 7
+    expected = (k - a * (k * pow(a, -1, b) % b) - b * (k * pow(b, -1, a) % a)) // (a * b) + 1
+    assert Series.from_product(1, {a: 1, b: 1}).coefficient(k) == expected
+
+
+def test_what_cannot_fit_is_refused_but_small_values_come():
+    series = Series.from_product(1, {2: 1, 10**14: 2})
+    assert [series.coefficient(k) for k in range(4)] == [1, 0, 1, 0]
+    for call in (
+        series.fraction,
+        series.quasipolynomial,
+        lambda: series.numerator_over(10**14, 3),
+        lambda: series.coefficients(10**30),
+        lambda: series.coefficient(10**13),
+        lambda: denominator({1: 10**9}),
+    ):
+        with pytest.raises(MemoryError, match="is available"):
+            call()
+
+
+def test_bad_input():
+    series = Series.from_product(1 + t, {4: 1})
+    for call in (
+        lambda: series.deflate(2),
+        lambda: series.inflate(0),
+        lambda: series.coefficient(-1),
+        lambda: series.fraction("a,b"),
+        lambda: Series(1, {0: 1}),
+        lambda: Series.from_data({**series.to_data(), "version": 99}),
+    ):
+        with pytest.raises(ValueError):
+            call()
+    for call in (lambda: series * 0.5, lambda: Series("t", {}), lambda: Series([0.5], {})):
+        with pytest.raises(TypeError):
+            call()
+
+
+def test_another_variable():
+    z = QQ["z"].gen()
+    series = Series.from_fraction(z / (1 - z) ** 2)
+    assert series.fraction("z") == z / (1 - z) ** 2
+    assert series.quasipolynomial("z") == z

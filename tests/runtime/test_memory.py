@@ -1,0 +1,65 @@
+"""The memory guard."""
+
+import math
+import resource
+
+import pytest
+
+from sage_gehrhart._runtime import memory
+from sage_gehrhart._runtime.memory import available_memory, require_memory
+
+
+@pytest.mark.parametrize(
+    ("nbytes", "shown"),
+    [(2.5e17, "250 PB"), (10**5000, "10^5000 bytes"), (math.inf, "unbounded")],
+    ids=["float", "integer", "infinity"],
+)
+def test_refusal_gives_the_estimate_and_the_advice(nbytes, shown):
+    with pytest.raises(MemoryError, match="^the job needs .* is available; try less$") as refusal:
+        require_memory(nbytes, "the job", "try less")
+    assert shown in str(refusal.value)
+
+
+@pytest.mark.parametrize(
+    ("kind", "field"), [(resource.RLIMIT_AS, "VmSize"), (resource.RLIMIT_DATA, "VmData")]
+)
+def test_resource_limits_count_what_is_in_use(kind, field):
+    used = memory._fields(memory._PROC / "self/status").get(field)
+    if used is None:
+        pytest.skip("this system does not report a process's memory")
+    before = resource.getrlimit(kind)
+    resource.setrlimit(kind, (used + 2 * 10**8, before[1]))
+    try:
+        require_memory(10**8, "a small job", "")
+        with pytest.raises(MemoryError):
+            require_memory(3 * 10**8, "a large job", "")
+    finally:
+        resource.setrlimit(kind, before)
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        {
+            "self/cgroup": "0::/jobs/one\n",
+            "jobs/one/memory.max": "max\n",
+            "jobs/one/memory.current": "100\n",
+            "jobs/memory.max": "9000\n",
+            "jobs/memory.current": "5000\n",
+            "jobs/memory.stat": "anon 4000\ninactive_file 1000\n",
+        },
+        {
+            "self/cgroup": "3:cpu:/\n2:memory:/not/mounted\n",
+            "memory/memory.limit_in_bytes": "9000\n",
+            "memory/memory.usage_in_bytes": "4000\n",
+        },
+    ],
+    ids=["version 2", "version 1"],
+)
+def test_control_groups(files, tmp_path, monkeypatch):
+    for name, text in files.items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(text)
+    monkeypatch.setattr(memory, "_PROC", tmp_path)
+    monkeypatch.setattr(memory, "_CGROUP", tmp_path)
+    assert available_memory() == 5000
