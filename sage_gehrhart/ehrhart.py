@@ -39,13 +39,15 @@ from sage.rings.rational_field import QQ
 from sage.structure.sage_object import SageObject
 
 from ._base.numbers import integer
+from ._engines.interface import INTEGRAL, SERIES
+from ._engines.registry import ALGORITHMS
 from ._geometry.measure import covolume
 from ._geometry.stanley import stanley_decomposition
 from ._input import arguments
 from ._input.description import Description
 from ._input.normaliz import read
-from ._planning import planner
-from ._planning.problem import ALGORITHMS, Problem
+from ._planning.planner import allowed
+from ._planning.problem import Problem
 from ._results.pictures.slices import plot_slice
 from ._results.polynomials import polynomial_ring
 from ._results.series import Series
@@ -260,8 +262,11 @@ class GeneralizedEhrhart(SageObject):
             if name not in _RUNTIME_OPTIONS:
                 known = ", ".join(("algorithm", *_RUNTIME_OPTIONS))
                 raise TypeError(f"unexpected keyword {name!r}; the options are {known}")
-            if algorithm == "reduct" and name in ("checkpoint", "executor") and value is not None:
-                raise ValueError(f"the 'reduct' engine takes no `{name}`; use algorithm='auto'")
+            if name in ("checkpoint", "executor") and value is not None:
+                if not any(engine.has_units for engine in allowed(algorithm)):
+                    raise ValueError(
+                        f"the {algorithm!r} engine takes no `{name}`; use algorithm='auto'"
+                    )
         return Runner(lambda: digest(self._problem.description.to_data()), **options)
 
     def _known(self, name: str, algorithm: str) -> Any:
@@ -352,7 +357,7 @@ class GeneralizedEhrhart(SageObject):
             sage: GeneralizedEhrhart(polytopes.cube(), '(x1*x2*x3)^2').coefficients(4)
             [0, 8, 1000, 21952]
         """
-        n = _nonnegative(n, "the number of coefficients")
+        n = integer(n, "the number of coefficients", 0)
         require_memory(100 * n, "a list of so many coefficients", "ask for single values E(k)")
         values = self._values(range(n), algorithm, options)
         return self._series(algorithm, **options).coefficients(n) if values is None else values
@@ -495,7 +500,7 @@ class GeneralizedEhrhart(SageObject):
             sage: moments[1, 0].factor()
             (t - 1)^-4 * t
         """
-        degree, size = _nonnegative(degree, "the degree"), self._problem.description.coordinates
+        degree, size = integer(degree, "the degree", 0), self._problem.description.coordinates
         count = comb(size + degree, size)
         require_memory(
             count * (4000 + 500 * degree), "the series of so many monomials", "lower the degree"
@@ -587,21 +592,15 @@ class GeneralizedEhrhart(SageObject):
             sage: GeneralizedEhrhart(polytopes.cube().dilation(10^6)).plan()
             Plan: algorithm 'vertices' without symmetrization, about ... on one core
             Reason: it has the least estimated work.
-              vertices in rank 4: about ...; vertex cones 8, determinant sum 8, exponents 1
-              moments in rank 4: about ... years; simplicial cones 6, determinant sum 4.8e+19, ...
+              vertices: about ...; vertex cones 8, determinant sum 8, exponents 1
+              moments: about ... years; simplicial cones 6, determinant sum 4.8e+19, ...
         """
         goals = ("series", "integral", "virtual_multiplicity")
         if goal not in goals:
             raise ValueError(f"`goal` must be one of {goals}, not {goal!r}")
         weight = self._problem.description.weight
-        if self._problem.rank == 0 or not weight.products:
-            return Plan("moments", False, 0.0, "the set or the weight is trivial.")
         weight = weight.top if goal == "virtual_multiplicity" else weight
-        kind = planner.SERIES if goal == "series" else planner.INTEGRAL
-        chosen = self._problem.options(weight, kind, "auto")[0]
-        return Plan._from_options(
-            chosen, self._problem.options(weight, kind, "auto", thorough=True)
-        )
+        return self._problem.plan(weight, SERIES if goal == "series" else INTEGRAL)
 
     def plot(self, k: Any = 1, **options: Any) -> Any:
         r"""
@@ -618,13 +617,7 @@ class GeneralizedEhrhart(SageObject):
             sage: E.plot(3)
             Graphics object consisting of ... graphics primitives
         """
-        return plot_slice(self._problem.monoid, _nonnegative(k, "k"), **options)
-
-
-def _nonnegative(value: Any, what: str) -> int:
-    if (number := integer(value, what)) < 0:
-        raise ValueError(f"{what} must not be negative, but it is {number}")
-    return number
+        return plot_slice(self._problem.monoid, integer(k, "k", 0), **options)
 
 
 def _result_to_data(value: Any) -> Any:

@@ -17,10 +17,10 @@ from typing import TYPE_CHECKING, Any
 
 from sage.structure.sage_object import SageObject
 
-if TYPE_CHECKING:
-    from ._planning.problem import Option
+from ._engines.summands import rough
 
-_CONES = {"moments": "simplicial cones", "vertices": "vertex cones"}
+if TYPE_CHECKING:
+    from ._planning.planner import Option
 
 
 def _duration(seconds: float) -> str:
@@ -28,12 +28,8 @@ def _duration(seconds: float) -> str:
         return "more memory than there is"
     for name, length in (("years", 3.156e7), ("days", 86400), ("h", 3600), ("min", 60), ("s", 1)):
         if seconds >= 2 * length:
-            return f"about {_rough(seconds / length)} {name}"
-    return f"about {_rough(max(1000 * seconds, 1))} ms"
-
-
-def _rough(number: float) -> str:
-    return f"{float(f'{number:.2g}'):,.0f}" if number < 1e7 else f"{number:.1e}"
+            return f"about {rough(seconds / length)} {name}"
+    return f"about {rough(max(1000 * seconds, 1))} ms"
 
 
 class Plan(SageObject):
@@ -51,11 +47,11 @@ class Plan(SageObject):
         sage: plan
         Plan: algorithm 'moments' without symmetrization, about ... on one core
         Reason: it has the least estimated work.
-          moments in rank 3: about ...; simplicial cones 1, determinant sum 1, exponents 3
-          vertices in rank 3: about ...; vertex cones 3, determinant sum 3, exponents ...
+          moments: about ...; simplicial cones 1, determinant sum 1, exponents 3
+          vertices: about ...; vertex cones 3, determinant sum 3, exponents ...
     """
 
-    #: ``'moments'`` or ``'vertices'``.
+    #: The engine's name, a value for ``algorithm``.
     algorithm: str
     #: Whether coordinates are merged first.
     symmetrized: bool
@@ -68,29 +64,30 @@ class Plan(SageObject):
         self.algorithm, self.symmetrized = algorithm, symmetrized
         self.seconds, self.reason = seconds, reason
 
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Plan) and self.__reduce__() == other.__reduce__()
+
+    def __hash__(self) -> int:
+        return hash(self.__reduce__())
+
     def __reduce__(self) -> tuple[Any, ...]:
         return Plan, (self.algorithm, self.symmetrized, self.seconds, self.reason)
 
     @classmethod
     def _from_options(cls, chosen: Option, options: list[Option]) -> Plan:
         """Explain a choice by the estimates of a larger sample, the quickest first."""
-        key = chosen.estimate.algorithm, chosen.symmetrized
-        again = next(o for o in options if (o.estimate.algorithm, o.symmetrized) == key)
         lines = ["it has the least estimated work."]
-        if again is not options[0]:
+        if chosen is not options[0]:
             lines = [
                 "a closer comparison of the engines would cost more than it is likely to save."
             ]
         for option in options:
-            estimate = option.estimate
+            assert option.offer is not None
             lines.append(
-                f"  {estimate.algorithm} in rank {option.monoid.rank}"
-                f"{', symmetrized' * option.symmetrized}: {_duration(estimate.seconds)}; "
-                f"{_CONES[estimate.algorithm]} {_rough(estimate.simplices)}, "
-                f"determinant sum {_rough(estimate.determinants)}, "
-                + (f"exponents {_rough(estimate.exponents)}" if estimate.exponents else "by points")
+                f"  {option.engine.name}{', symmetrized' * option.symmetrized}: "
+                f"{_duration(option.seconds)}; {option.offer.details}"
             )
-        return cls(*key, again.estimate.seconds, "\n".join(lines))
+        return cls(chosen.engine.name, chosen.symmetrized, chosen.seconds, "\n".join(lines))
 
     def _repr_(self) -> str:
         how = "with" if self.symmetrized else "without"

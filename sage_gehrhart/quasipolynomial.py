@@ -48,6 +48,7 @@ from sage.structure.parent import Parent
 from sage.structure.richcmp import op_EQ, op_NE
 from sage.structure.unique_representation import UniqueRepresentation
 
+from ._base.numbers import integer
 from ._results import cyclotomic, periodic, polynomials
 from ._results.partial_fractions import series_of_parts
 from ._results.pictures.constituents import plot_constituents
@@ -99,9 +100,9 @@ class QuasiPolynomial(CommutativeAlgebraElement):
             sage: q(1/2)
             Traceback (most recent call last):
             ...
-            TypeError: k must be an integer, not 1/2
+            NotAnInteger: k must be an integer, not 1/2, which is not integral
         """
-        return periodic.value(self._parts, _integer(k, "k"))
+        return periodic.value(self._parts, ZZ(integer(k, "k")))
 
     def period(self) -> Any:
         """
@@ -142,7 +143,7 @@ class QuasiPolynomial(CommutativeAlgebraElement):
             sage: R([1, k, k^2]).constituent(-1)
             k^2
         """
-        polynomial = periodic.constituent(self._parts, _integer(r, "the residue"))
+        polynomial = periodic.constituent(self._parts, integer(r, "the residue"))
         return convert(polynomial, self.parent().polynomial_ring())
 
     def constituents(self) -> tuple[Polynomial, ...]:
@@ -186,9 +187,7 @@ class QuasiPolynomial(CommutativeAlgebraElement):
             sage: QQ(q.coefficient(1))
             1/2
         """
-        i = _integer(i, "the exponent")
-        if i < 0:
-            raise ValueError(f"the exponent must be at least 0, not {i}")
+        i = integer(i, "the exponent", 0)
         return self._new(
             periodic.collect((e, [part[i]]) for e, part in self._parts.items() if i < len(part))
         )
@@ -229,11 +228,11 @@ class QuasiPolynomial(CommutativeAlgebraElement):
         period = periodic.period(self._parts)
         if stop is None:
             start, stop = 0, min(max(12, 3 * period), 120) if start is None else start
-        start = 0 if start is None else _integer(start, "start")
+        start = 0 if start is None else integer(start, "start")
         return plot_constituents(
             self.constituent,
             period,
-            range(start, _integer(stop, "stop") + 1),
+            range(start, integer(stop, "stop") + 1),
             self.parent().variable_name(),
             **options,
         )
@@ -520,12 +519,6 @@ def _constituent(x: Any) -> Polynomial:
     raise TypeError(
         f"a constituent must be a rational or a polynomial in one variable over QQ, not {kind}"
     )
-
-
-def _integer(x: Any, name: str) -> Any:
-    if isinstance(x, numbers.Rational) and QQ(x).denominator() == 1:
-        return QQ(x).numerator()
-    raise TypeError(f"{name} must be an integer, not {x!r}")
 
 
 def _load(version: int, variable: str, parts: Any) -> QuasiPolynomial:

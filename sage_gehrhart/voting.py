@@ -28,6 +28,7 @@ from typing import Any
 from sage.rings.integer_ring import ZZ
 from sage.structure.sage_object import SageObject
 
+from ._base.numbers import integer
 from ._results.series import Series
 from ._voting import arguments, formulas
 from ._voting.counter import Options, ProfileCounter
@@ -70,7 +71,7 @@ class Election(SageObject):
     """
 
     def __init__(self, candidates: Any) -> None:
-        self._size = arguments.integer(candidates, "the number of candidates")
+        self._size = integer(candidates, "the number of candidates")
         if not 2 <= self._size <= _MOST_CANDIDATES:
             raise ValueError(
                 f"an election needs 2 to {_MOST_CANDIDATES} candidates, not {self._size}; "

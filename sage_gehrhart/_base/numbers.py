@@ -4,20 +4,21 @@ from __future__ import annotations
 
 from fractions import Fraction
 from numbers import Integral, Real
-from typing import Any
 
 from sage.rings.integer import Integer
 from sage.rings.rational import Rational
 from sage.rings.rational_field import QQ
 from sage.structure.element import Element, Expression, Matrix, RingElement
 
+from .types import Given, SageRational
 
-def to_sage(value: Fraction | int) -> Rational:
+
+def to_sage(value: Fraction | int) -> SageRational:
     """Return an element of QQ."""
     return QQ((value.numerator, value.denominator))
 
 
-def exact(value: Any, what: str) -> Fraction | int:
+def exact(value: Given, what: str) -> Fraction | int:
     """Return a rational number as a Python one. ``what`` names its place in an error."""
     if isinstance(value, (int, Integer, Integral)):
         return int(value)
@@ -45,15 +46,25 @@ def exact(value: Any, what: str) -> Fraction | int:
     )
 
 
-def integer(value: Any, what: str) -> int:
-    """Return an integer as a Python one."""
-    number = exact(value, what)
+class NotAnInteger(TypeError, ValueError):
+    """Callers have caught it as either kind."""
+
+
+def integer(value: Given, what: str, least: int | None = None) -> int:
+    """Return an integer argument as a Python one."""
+    try:
+        number = exact(value, what)
+    except (TypeError, ValueError) as error:
+        kind = ", which is a floating-point number" * ("floating-point" in str(error))
+        raise NotAnInteger(f"{what} must be an integer, not {value!r:.40}{kind}") from None
     if not isinstance(number, int):
-        raise ValueError(f"{what} must be integral, but {number} is a fraction")
+        raise NotAnInteger(f"{what} must be an integer, not {value!r:.40}, which is not integral")
+    if least is not None and number < least:
+        raise ValueError(f"{what} must be at least {least}, not {Integer(number)}")
     return number
 
 
-def entries_of(value: Any) -> list[Any] | None:
+def entries_of(value: Given) -> list[Given] | None:
     """Return the entries of a list, vector or matrix, or ``None`` for anything else."""
     scalar = isinstance(value, (RingElement, Expression)) and not isinstance(value, Matrix)
     if scalar or isinstance(value, (str, bytes, dict, set)):
@@ -65,7 +76,7 @@ def entries_of(value: Any) -> list[Any] | None:
     return list(iterator)
 
 
-def exact_row(row: Any, length: int, what: str, shape: str) -> list[Fraction | int]:
+def exact_row(row: Given, length: int, what: str, shape: str) -> list[Fraction | int]:
     """Return a row of rationals. ``shape`` says how a row of the right length looks."""
     if (given := entries_of(row)) is None:
         raise TypeError(f"{what} needs {shape}, but {row!r:.60} is no list")

@@ -15,9 +15,9 @@ from typing import Any, NoReturn
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
+from .._engines.registry import ALGORITHMS
 from .._input.normaliz import NormalizProblem, read
 from .._input.normaliz.keywords import GOALS
-from .._planning.problem import ALGORITHMS
 from .._weight.weight import Weight
 from ..display import FactoredSeries
 from ..ehrhart import GeneralizedEhrhart

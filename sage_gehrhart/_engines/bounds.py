@@ -7,7 +7,7 @@ They fix the number of coefficients and primes before anything is computed.
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from math import comb, factorial, gcd, prod
 from typing import NamedTuple
 
@@ -132,9 +132,10 @@ class Window(NamedTuple):
     bound: int
 
 
-def window(monoid: GradedMonoid, weights: Sequence[Restriction], orders: dict[int, int]) -> Window:
+def window(monoid: GradedMonoid, bound: Callable[[int], int], orders: dict[int, int]) -> Window:
     """
     Choose the coefficients to compute, for a series with these poles and degree at most 0.
+    ``bound`` bounds the sums up to a given degree.
 
     Those at infinity are, by reciprocity, sums of f(-x) over open faces, so taking half from each
     end halves the degrees. Inclusion-exclusion counts a point at most once for each set of
@@ -143,9 +144,9 @@ def window(monoid: GradedMonoid, weights: Sequence[Restriction], orders: dict[in
     length = totient_sum(orders) + 1
     repeats = 0 if set(monoid.strict) == set(monoid.facets) else len(monoid.strict)
     if repeats > orders[1]:
-        return Window(length, 0, sums(monoid, weights, length - 1))
+        return Window(length, 0, bound(length - 1))
     low = (length + 1) // 2
-    return Window(low, length - low, sums(monoid, weights, low - 1) << repeats)
+    return Window(low, length - low, bound(low - 1) << repeats)
 
 
 def integral(monoid: GradedMonoid, weight: Restriction) -> tuple[int, int]:

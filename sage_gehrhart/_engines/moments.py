@@ -6,25 +6,25 @@ doc/engines.rst has the mathematics; the kernels are ``tree_series.inc`` and ``t
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from functools import cached_property
 from math import gcd
 
-from .._geometry.monoid import GradedMonoid
+from .._base.budget import Budget
 from .._runtime.units import HERTZ
 from .._weight.forms import choose_forms
-from .._weight.restriction import Restriction
 from . import lifting
-from .tree import Costs, Summand, TreeEngine
+from .interface import Engine, Offer, Request
+from .summands import Summand, decline_unless_worth_preparing, summands
+from .tree import Costs, Integrand, TreeOffer, TreeSolver
 
 
-class MomentEngine(TreeEngine):
+class MomentSolver(TreeSolver):
     """Sums arrays over the set D of exponents."""
 
-    def __init__(self, monoid: GradedMonoid, weights: Sequence[Restriction]) -> None:
-        super().__init__(monoid, weights)
-        self.forms = choose_forms(weights, monoid.rays)
-        self.summand = Summand(self.forms)
+    def __init__(self, summand: Summand) -> None:
+        super().__init__(summand)
+        self.forms = choose_forms(self.weights, self.monoid.rays)
+        self.integrand = Integrand(self.forms)
         self.size = min(self.forms.exponents.size, 1e200)
 
     @cached_property
@@ -65,3 +65,20 @@ class MomentEngine(TreeEngine):
     def integration_rule(self) -> tuple[list[int], int]:
         monoid = self.monoid
         return lifting.rule_by_degree(self.forms.exponents.degree, monoid.rank - 1, monoid.step)
+
+
+def moment_solver(request: Request, summand: Summand) -> MomentSolver:
+    """Return the solver for a summand, which is prepared once."""
+    solver = request.notes.get((MomentSolver, summand))
+    if not isinstance(solver, MomentSolver):
+        solver = request.notes[MomentSolver, summand] = MomentSolver(summand)
+    return solver
+
+
+def _offer(request: Request, budget: Budget) -> Offer:
+    monoid, parts = summands(request, budget)
+    decline_unless_worth_preparing(parts, request, budget.rival)
+    return TreeOffer(request, monoid, [moment_solver(request, part) for part in parts])
+
+
+ENGINE = Engine("moments", _offer)

@@ -1,21 +1,22 @@
 """
-The moment engine's other way, for products of many linear factors on few cones: it evaluates the
+The point engine, for products of many linear factors on few simplicial cones: it evaluates the
 weight at each lattice point of the degrees that are needed, and has no set D at all.
 """
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from math import comb, exp, factorial, lgamma, log
 from statistics import fmean
 
+from .._base.budget import Budget
 from .._base.vectors import Vector
-from .._geometry.monoid import GradedMonoid
 from .._runtime.units import HERTZ
 from .._weight.forms import Forms
-from .._weight.restriction import Restriction
 from . import bounds
-from .tree import Costs, Summand, TreeEngine
+from .interface import Engine, Offer, Request, Unsuitable
+from .moments import moment_solver
+from .summands import Summand, summands
+from .tree import Costs, Integrand, TreeOffer, TreeSolver
 
 #: Below this degree of the weight, D is never large enough for points to pay.
 LEAST_DEGREE = 8
@@ -23,12 +24,14 @@ LEAST_DEGREE = 8
 _EXACT = 1 << 45
 
 
-class PointEngine(TreeEngine):
-    """Sums one product of linear factors, up to a degree or, for ``length`` 0, for its integral."""
+class PointSolver(TreeSolver):
+    """Sums one product of linear factors, up to a degree or, with length 0, for its integral."""
 
-    def __init__(self, monoid: GradedMonoid, weights: Sequence[Restriction], length: int) -> None:
-        super().__init__(monoid, weights)
-        weight, self.length = weights[0], length
+    def __init__(self, summand: Summand) -> None:
+        super().__init__(summand)
+        monoid, weight = self.monoid, self.weights[0]
+        # The window may take all its coefficients from one side.
+        length = self.length = summand.whole if monoid.strict else summand.length
         if length:
             top = max(length, monoid.degrees[-1])
         else:
@@ -54,19 +57,14 @@ class PointEngine(TreeEngine):
             packs[-1] = (packs[-1][0] + 1, power)
             room //= size
         product = Forms(tuple(forms), (), (weight.scalar,))
-        self.summand = Summand(
+        self.integrand = Integrand(
             product, tuple(packs), tuple(constants), 1 if length else monoid.period
         )
-
-    @staticmethod
-    def suits(weights: Sequence[Restriction]) -> bool:
-        """Whether the weights are of the kind that this engine takes."""
-        return len(weights) == 1 and not weights[0].others and weights[0].degree >= LEAST_DEGREE
 
     def costs(self, length: int, offsets: float) -> Costs:
         # Beyond this, the packs would overflow in the same way for every prime.
         assert length <= self.length
-        rank, packs = self.monoid.rank, self.summand.packs
+        rank, packs = self.monoid.rank, self.integrand.packs
         if length:
             steps = length / exp(fmean(map(log, self.monoid.degrees)))
             # Offsets of low degree add the term that makes this count grow from 1.
@@ -74,8 +72,8 @@ class PointEngine(TreeEngine):
         else:
             logarithm = log(comb(self.degree // 2 + rank, rank))
         products = sum(power.bit_count() for _, power in packs) + packs[-1][1].bit_length()
-        point = 35 + 3 * len(self.summand.constants) + 6 * products
-        offset = 30 * rank * len(self.summand.constants) + point * exp(min(logarithm, 400))
+        point = 35 + 3 * len(self.integrand.constants) + 6 * products
+        offset = 30 * rank * len(self.integrand.constants) + point * exp(min(logarithm, 400))
         return Costs(0.0, offset / HERTZ, divisible=True)
 
     def memory(self, length: int, threads: int, simplices: float) -> float:
@@ -91,3 +89,28 @@ class PointEngine(TreeEngine):
         ]
         stretch = (monoid.period * monoid.step) ** degree * monoid.step ** (rank - 1)
         return rule, 4**s * factorial(2 * s + rank) * stretch
+
+
+def _solver(summand: Summand) -> PointSolver | None:
+    if len(summand.weights) > 1 or summand.weights[0].others or summand.degree < LEAST_DEGREE:
+        return None
+    solver = PointSolver(summand)
+    return solver if solver.fits else None
+
+
+def _offer(request: Request, budget: Budget) -> Offer:
+    monoid, parts = summands(request, budget)
+    found = list(map(_solver, parts))
+    if not any(found):
+        raise Unsuitable(
+            f"the 'points' engine takes products of at least {LEAST_DEGREE} linear factors with "
+            "values below 2^45; use algorithm='auto'"
+        )
+    request.notes["points"] = True
+    # Summands of another kind go over the same tree.
+    solvers = [s or moment_solver(request, part) for s, part in zip(found, parts, strict=True)]
+    return TreeOffer(request, monoid, list(solvers))
+
+
+# Programs that force 'moments' count on this engine's speed as well.
+ENGINE = Engine("points", _offer, also=("auto", "moments"))

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
+from fractions import Fraction
 from functools import cache
 from itertools import groupby
 from math import comb, factorial, prod
@@ -19,16 +20,20 @@ from sage.rings.integer_ring import ZZ
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
 
-from .._base.numbers import to_sage
+from .._base.budget import Budget
+from .._base.numbers import exact, to_sage
 from .._base.vectors import Vector, dot
 from .._geometry.monoid import GradedMonoid
 from .._geometry.stanley import stanley_decomposition
 from .._geometry.triangulation import triangulate
 from .._results.series import Series
 from .._runtime.memory import require_memory
+from .._runtime.runner import Runner
 from .._weight.factoring import factored
 from .._weight.terms import evaluate
 from .._weight.weight import Weight
+from .interface import Engine, Offer, Request
+from .summands import summands
 
 RING = PolynomialRing(QQ, "t")
 FIELD = RING.fraction_field()
@@ -128,3 +133,32 @@ def integral(monoid: GradedMonoid, weight: Weight) -> Any:
         total += abs(matrix(ZZ, vectors).det()) / prod(degrees) * over_unit_simplex
     # The paper assumes a point of degree 1; without one, the determinants are `step` too small.
     return total * monoid.step
+
+
+class _Offer(Offer):
+    """It is taken only if it is forced, so it needs no estimate."""
+
+    seconds = 0.0
+
+    def __init__(self, request: Request, monoid: GradedMonoid) -> None:
+        self._request, self._monoid = request, monoid
+
+    def series(self, runner: Runner) -> list[Series]:
+        weight, count = self._request.weight, self._request.weight.variables
+        factors = [Weight.from_terms({m: 1}, count) for m in self._request.monomials]
+        weights = [Weight.product([weight, factor], count) for factor in factors] or [weight]
+        return [series(self._monoid, w).inflate(self._monoid.step) for w in weights]
+
+    def values(self, runner: Runner) -> list[Fraction]:
+        [found] = self.series(runner)
+        return [Fraction(exact(found.coefficient(k), "a sum")) for k in self._request.goal.degrees]
+
+    def integral(self, runner: Runner) -> Fraction:
+        return Fraction(exact(integral(self._monoid, self._request.weight), "an integral"))
+
+
+def _offer(request: Request, budget: Budget) -> Offer:
+    return _Offer(request, summands(request, budget)[0])
+
+
+ENGINE = Engine("reduct", _offer, also=(), has_units=False)

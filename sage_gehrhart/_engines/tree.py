@@ -1,17 +1,21 @@
-"""Sums over the tree of a Stanley decomposition: all of the moment engine but the summand."""
+"""Sums over the tree of a Stanley decomposition: what the engines moments and points share."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from fractions import Fraction
-from functools import cached_property
-from typing import Any, NamedTuple, TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from .._base.vectors import Rows, Vector
 from .._geometry.monoid import GradedMonoid
-from .._geometry.triangulation import Triangulation, order_vector, triangulate
+from .._geometry.triangulation import (
+    Triangulation,
+    estimate_triangulation,
+    order_vector,
+    triangulate,
+)
 from .._kernels import _native
 from .._results.series import Series
 from .._runtime.job import Block, Residues
@@ -19,17 +23,18 @@ from .._runtime.memory import require_memory
 from .._runtime.runner import Runner
 from .._runtime.units import KernelJob, Shares, digest, instruction_set, unit_seconds
 from .._weight.forms import Forms
-from .._weight.restriction import Restriction
 from . import bounds, lifting
+from .interface import INTEGRAL, QUICK_SECONDS, SERIES, Request
+from .summands import Summand, SummedOffer, rough, unless_too_large
 
 T = TypeVar("T")
 
-AT_ZERO, AT_INFINITY, INTEGRAL = range(3)
+AT_ZERO, AT_INFINITY, INTEGRATING = range(3)
 #: A unit takes at most this many primes, which fill the widest vector.
 _PRIMES_PER_UNIT = 8
 
 
-class Summand(NamedTuple):
+class Integrand(NamedTuple):
     """What the kernel sums: polynomials in forms, or one product of forms plus constants."""
 
     forms: Forms
@@ -52,17 +57,19 @@ class TreeJob(KernelJob):
     """For each side in turn, the table holds that many columns for each weight."""
 
     def __init__(
-        self, engine: TreeEngine, lengths: dict[int, int], primes: tuple[int, ...]
+        self, engine: TreeSolver, lengths: dict[int, int], primes: tuple[int, ...]
     ) -> None:
         super().__init__()
         monoid = engine.monoid
         self.sides = [(side, length) for side, length in lengths.items() if length]
         self.grading, self.primes, self.weights = monoid.grading, primes, len(engine.weights)
         self.width = sum(lengths.values()) * self.weights
-        self.summand = engine.summand
+        self.integrand = engine.integrand
         self.triangulation: Triangulation = engine.triangulation
-        self.strict: Rows = () if INTEGRAL in lengths else monoid.strict
-        self.order: Vector = () if INTEGRAL in lengths else order_vector(monoid, self.triangulation)
+        self.strict: Rows = () if INTEGRATING in lengths else monoid.strict
+        self.order: Vector = (
+            () if INTEGRATING in lengths else order_vector(monoid, self.triangulation)
+        )
         tree = self._tree()
         self._kernel = self._build(tree)
 
@@ -81,20 +88,27 @@ class TreeJob(KernelJob):
         self.shares = Shares(costs, most_parts, target)
         self.units = len(self.shares) * self.copies
 
-    def _tree(self) -> Any:
+    def _tree(self) -> _native.Tree:
         return _native.Tree(*self.triangulation, self.strict, self.order)
 
-    def _build(self, tree: Any = None) -> Any:
-        forms, *product = self.summand
+    def _build(self, tree: _native.Tree | None = None) -> _native.MomentUnits:
+        forms, packs, constants, period = self.integrand
         exponents = forms.exponents if forms.weights else None
         return _native.MomentUnits(
-            tree or self._tree(), self.grading, self.primes, forms.forms, exponents, *product
+            tree or self._tree(),
+            self.grading,
+            self.primes,
+            forms.forms,
+            exponents,
+            packs,
+            constants,
+            period,
         )
 
     def fingerprint(self) -> bytes:
         generators, simplices = self.triangulation
         cones = (generators, simplices.astype("<i4").tobytes(), self.strict, self.order)
-        forms, *product = self.summand
+        forms, *product = self.integrand
         work = (self.sides, self.primes, self.shares.groups)
         return digest(("tree", 1, cones, self.grading, forms.forms, forms.weights, product, work))
 
@@ -109,14 +123,28 @@ class TreeJob(KernelJob):
         return Block(first, side * self.sides[0][1] * self.weights, values)
 
 
-class TreeEngine:
+class TreeSolver:
     """Sums and integrals of several weights over a monoid of positive rank, from one tree."""
 
-    summand: Summand
+    integrand: Integrand
+    #: Set once the offer is taken.
+    triangulation: Triangulation
 
-    def __init__(self, monoid: GradedMonoid, weights: Sequence[Restriction]) -> None:
-        self.monoid, self.weights = monoid, weights
-        self.degree = max([weight.degree for weight in weights])
+    def __init__(self, summand: Summand) -> None:
+        self.summand, self.monoid, self.weights = summand, summand.monoid, summand.weights
+        self.degree = summand.degree
+
+    def seconds(self, simplices: float, volume: float) -> float:
+        """Estimate the time for so many simplices, with this sum of determinants."""
+        goal, length = self.summand.goal, min(self.summand.length, 10**50)
+        node, offset, _ = self.costs(length, volume / simplices)
+        # The tree has between two and three nodes for each leaf.
+        nodes = 2.4 * (simplices - 1) + self.monoid.rank
+        seconds = nodes * node + (simplices if goal == INTEGRAL else volume) * offset
+        seconds *= 2 if goal == SERIES else 1
+        if seconds > QUICK_SECONDS / 16:
+            seconds *= -(-self.summand.primes // lifting.LANES)
+        return unless_too_large(seconds, self.memory(length, 2, simplices))
 
     def costs(self, length: int, offsets: float) -> Costs:
         """Estimate the work for this many coefficients (0: the integral) and offsets per cone."""
@@ -129,11 +157,6 @@ class TreeEngine:
     def integration_rule(self) -> tuple[list[int], int]:
         """Return the coefficients of the kernel's columns in the integral, and their divisor."""
         raise NotImplementedError
-
-    @cached_property
-    def triangulation(self) -> Triangulation:
-        """Computed only once the engine is chosen."""
-        return triangulate(self.monoid)
 
     def _require_memory(self, length: int, threads: int, simplices: int) -> None:
         require_memory(
@@ -157,7 +180,7 @@ class TreeEngine:
             return TreeJob(self, lengths, lifting.choose_primes(bound, bits, 1, attempt))
 
         return lifting.solve(
-            runner, "integral" if INTEGRAL in lengths else "series", make_job, finish
+            runner, "integral" if INTEGRATING in lengths else "series", make_job, finish
         )
 
     def _coefficients(self, runner: Runner, low: int, high: int, bound: int) -> list[list[int]]:
@@ -171,7 +194,7 @@ class TreeEngine:
                 residues = [
                     row[i * low : (i + 1) * low] + row[start : start + high] for row in rows
                 ]
-                factor = self.summand.forms.scalars[i] / weight.content
+                factor = self.integrand.forms.scalars[i] / weight.content
                 results.append(lifting.lift(residues, job.primes, factor, bound))
             return results
 
@@ -181,7 +204,7 @@ class TreeEngine:
         """Return the series of each weight, with the degrees divided by the step."""
         self._require_memory(self.monoid.degrees[-1] * (self.degree + 1) // 4, 1, 1)
         poles = bounds.poles(self.monoid, self.degree, self.triangulation)
-        window = bounds.window(self.monoid, self.weights, poles)
+        window = bounds.window(self.monoid, self.summand.bound, poles)
         return [
             lifting.assemble(values, window, poles, weight.content)
             for weight, values in zip(
@@ -189,10 +212,11 @@ class TreeEngine:
             )
         ]
 
-    def values(self, runner: Runner, degrees: range) -> list[Fraction]:
-        """Return the sums of the first weight in some positive degrees."""
+    def values(self, runner: Runner) -> list[Fraction]:
+        """Return the sums of the first weight in the goal's degrees."""
+        degrees = self.summand.degrees
         self._require_memory(degrees.stop, 1, 1)
-        bound = bounds.sums(self.monoid, self.weights, degrees[-1])
+        bound = self.summand.bound(degrees[-1])
         lifted = self._coefficients(runner, degrees.stop, 0, bound)[0]
         return [self.weights[0].content * lifted[k] for k in degrees]
 
@@ -200,11 +224,42 @@ class TreeEngine:
         """Return the integral of the first weight."""
         self._require_memory(0, 1, 1)
         weight = self.weights[0]
-        scale, bound = bounds.integral(self.monoid, weight)
+        scale, bound = self.summand.integral_bound
         rule, divisor = self.integration_rule()
-        factor = self.summand.forms.scalars[0] / weight.scalar * scale / divisor
+        factor = self.integrand.forms.scalars[0] / weight.scalar * scale / divisor
 
         def finish(job: TreeJob, table: Residues) -> int:
             return lifting.lift_sum(table, rule, job.primes, factor, bound)
 
-        return weight.scalar * self._solve(runner, {INTEGRAL: len(rule)}, bound, finish) / scale
+        return weight.scalar * self._solve(runner, {INTEGRATING: len(rule)}, bound, finish) / scale
+
+
+class TreeOffer(SummedOffer[TreeSolver]):
+    """Estimated from random descents through the face lattice, without the triangulation."""
+
+    def __init__(self, request: Request, monoid: GradedMonoid, solvers: list[TreeSolver]) -> None:
+        super().__init__(request, monoid, solvers)
+        self._estimate(*estimate_triangulation(monoid, 100 if request.thorough else 8))
+
+    def _estimate(self, simplices: float, volume: float) -> None:
+        self.simplices, self.volume = simplices, volume
+        self.seconds = 2e-6 * self.monoid.rank * simplices
+        self.seconds += sum([solver.seconds(simplices, volume) for solver in self.solvers])
+
+    @property
+    def details(self) -> str:
+        forms = [solver.integrand.forms for solver in self.solvers]
+        exponents = sum(f.exponents.size for f in forms if f.weights)
+        return f"simplicial cones {rough(self.simplices)}, determinant sum {rough(self.volume)}" + (
+            f", exponents {rough(exponents)}" * bool(exponents)
+        )
+
+    def refine(self) -> None:
+        triangulation = triangulate(self.monoid)
+        for solver in self.solvers:
+            solver.triangulation = triangulation
+        if self.request.goal != INTEGRAL and len(triangulation.simplices) > 1:
+            sizes = _native.determinants(*triangulation)[0]
+            # A small miss is not worth another estimate.
+            if (volume := float(sizes.sum())) > 2 * self.volume or len(sizes) > 2 * self.simplices:
+                self._estimate(len(sizes), volume)

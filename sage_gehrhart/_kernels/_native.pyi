@@ -1,7 +1,12 @@
 """The extension that setup.py builds. Each folder's stub describes its bindings.cpp."""
 
 from .exact.bindings import *
+from .linear.bindings import *
+from .listing.bindings import *
 from .moments.bindings import *
+from .parametric.bindings import *
+from .residues.bindings import *
+from .transfer.bindings import *
 from .vertices.bindings import *
 
 PRIME_BITS: int

@@ -2,29 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 from math import prod
-from typing import Any, NamedTuple
 
 from .._base.numbers import to_sage
+from .._base.types import SageRational
 from .._base.vectors import Rows, Vector, dot, negated, unit
-from .._engines import reduct
+from .._engines.interface import INTEGRAL, SERIES, Goal, Request
+from .._engines.summands import series_length
 from .._geometry.monoid import GradedMonoid, not_graded
+from .._geometry.region import Region
 from .._geometry.symmetry import Projection, as_constraints
 from .._input.description import Description
 from .._results.series import Series
 from .._runtime.memory import require_memory
 from .._runtime.runner import Runner
 from .._weight.factoring import factored
-from .._weight.restriction import Restriction, restrict
 from .._weight.weight import Weight
-from . import planner
-from .planner import INTEGRAL, SERIES, Estimate, Goal
-
-ALGORITHMS = ("auto", "reduct", "moments", "vertices")
+from ..plan import Plan
+from .planner import Planner
 
 #: A cone with at most this many rays is worth a look without its symmetrization.
 _FEW_RAYS = 100
@@ -36,26 +35,18 @@ _LONGEST_SERIES_FOR_VALUES = 50_000
 _WORTH_AVOIDING = 0.5
 
 
-class Option(NamedTuple):
-    """One way to compute a result."""
-
-    monoid: GradedMonoid
-    weight: Weight
-    symmetrized: bool
-    estimate: Estimate
-
-
 class Problem:
     """The geometry of a description is computed when it is first needed, and then kept."""
 
     def __init__(self, description: Description) -> None:
         self.description = description
-        self._planned: dict[str, Option] = {}
+        self._region = Region(description)
+        self._planned: dict[str, Planner] = {}
 
-    @cached_property
+    @property
     def monoid(self) -> GradedMonoid:
         """The monoid as given. With symmetries, this can be out of reach."""
-        return GradedMonoid(self.description)
+        return self._region.monoid()
 
     @cached_property
     def projection(self) -> Projection | None:
@@ -69,15 +60,21 @@ class Problem:
         return projection if projection.merges else None
 
     @cached_property
+    def _symmetrized(self) -> Region:
+        projection = self.projection
+        assert projection is not None
+        return Region(
+            projection.description(),
+            lambda direction, line: not_graded(self.description, projection.lift(direction), line),
+        )
+
+    @cached_property
     def _image(self) -> tuple[Projection, GradedMonoid, list[int] | None] | None:
         """The projection, its image and its live classes, if they spare a vertex enumeration."""
         if self.description.generators is not None or self.projection is None:
             return None
         projection = self.projection
-        image = GradedMonoid(
-            projection.description(),
-            lambda direction, line: not_graded(self.description, projection.lift(direction), line),
-        )
+        image = self._symmetrized.monoid()
         return projection, image, projection.live_classes(image)
 
     @property
@@ -120,13 +117,14 @@ class Problem:
         return replace(description, strict=tuple(dict.fromkeys((*description.strict, *rows))))
 
     def _formulations(
-        self, weight: Weight, goal: Goal
-    ) -> Iterator[tuple[GradedMonoid, Weight, bool]]:
-        if self._image is None:
-            yield self.monoid, weight, False
+        self, weight: Weight, goal: Goal, monomials: Rows
+    ) -> Iterator[tuple[Request, bool]]:
+        if self._image is None or monomials:
+            yield Request(self._region, weight, goal, monomials), False
             return
         projection, image, live = self._image
-        yield image, projection.weight(weight, live if goal == INTEGRAL else None), True
+        merged = projection.weight(weight, live if goal == INTEGRAL else None)
+        yield Request(self._symmetrized, merged, goal), True
         rays = sum(
             prod(
                 len(c)
@@ -136,18 +134,21 @@ class Problem:
             for ray in image.rays[: _FEW_RAYS + 1]
         )
         if rays <= _FEW_RAYS:
-            yield self.monoid, weight, False
+            yield Request(self._region, weight, goal), False
 
-    def options(
-        self, weight: Weight, goal: Goal, algorithm: str, thorough: bool = False
-    ) -> list[Option]:
-        """Return the ways to compute a result for a monoid of positive rank, the quickest first."""
-        found: list[Option] = []
-        for monoid, written, symmetrized in self._formulations(weight, goal):
-            found += _options(monoid, written, symmetrized, goal, algorithm, thorough, ())
-            if not thorough and min(o.estimate.seconds for o in found) < planner.QUICK_SECONDS:
-                break
-        return sorted(found, key=lambda option: option.estimate.seconds)
+    def planner(self, weight: Weight, goal: Goal, algorithm: str, monomials: Rows = ()) -> Planner:
+        """Return the search for the best way to a result."""
+
+        def formulations(best: Callable[[], float]) -> Iterator[tuple[Request, bool]]:
+            for request, symmetrized in self._formulations(weight, goal, monomials):
+                yield request, symmetrized
+                if (
+                    best() > _WORTH_FACTORING
+                    and (other := factored(request.weight)) != request.weight
+                ):
+                    yield Request(request.region, other, goal, monomials), symmetrized
+
+        return Planner(formulations, algorithm)
 
     def _at_origin(self, weight: Weight) -> Fraction:
         """Return the sum in degree 0."""
@@ -160,127 +161,72 @@ class Problem:
         weight = self.description.weight
         if self.rank == 0 or not weight.products:
             return Series(to_sage(self._at_origin(weight)), {})
-        if algorithm == "reduct":
-            monoid, weight, _ = next(self._formulations(weight, SERIES))
-            return reduct.series(monoid, weight).inflate(monoid.step)
         _require_series_memory(self.smallest, weight.degree_bound)
-        option = self._best_for_series(algorithm)
-        # Its engines hold a triangulation, which is of no use afterwards.
+        planner = self._for_series(algorithm)
+        # Its offers hold a triangulation, which is of no use afterwards.
         self._planned.clear()
-        return _series(option, runner, 1)[0]
+        return planner.run(lambda offer: offer.series(runner))[0]
 
-    def _best_for_series(self, algorithm: str) -> Option:
-        if algorithm not in self._planned:
-            self._planned[algorithm] = self.options(self.description.weight, SERIES, algorithm)[0]
-        return self._planned[algorithm]
+    def _for_series(self, algorithm: str) -> Planner:
+        return self._planned.setdefault(
+            algorithm, self.planner(self.description.weight, SERIES, algorithm)
+        )
 
     def moments(self, exponents: list[Vector], algorithm: str, runner: Runner) -> list[Series]:
         """Return the series for the weight times each of these monomials."""
-        monoid, weight = self.monoid, self.description.weight
+        weight = self.description.weight
         padding = (0,) * (weight.variables - self.description.coordinates)
         monomials = tuple((*exponent, *padding) for exponent in exponents)
-        if monoid.rank and weight.products and algorithm != "reduct":
-            _require_series_memory(monoid, weight.degree_bound + sum(exponents[-1]))
-            found = _options(monoid, weight, False, SERIES, algorithm, False, monomials)
-            return _series(min(found, key=lambda o: o.estimate.seconds), runner, len(monomials))
-        results = []
-        for monomial in monomials:
-            factor = Weight.from_terms({monomial: 1}, weight.variables)
-            product = Weight.product([weight, factor], weight.variables)
-            if monoid.rank:
-                results.append(reduct.series(monoid, product).inflate(monoid.step))
-            else:
-                results.append(Series(to_sage(self._at_origin(product)), {}))
-        return results
+        if self.rank == 0 or not weight.products:
+            origin = self._at_origin(weight)
+            return [Series(to_sage(0 if any(m) else origin), {}) for m in monomials]
+        _require_series_memory(self.monoid, weight.degree_bound + sum(exponents[-1]))
+        return self.planner(weight, SERIES, algorithm, monomials).run(lambda o: o.series(runner))
 
     def prefers_series(self, degrees: range, algorithm: str) -> bool:
         """Whether to take values from the series, which later calls can use as well."""
         weight = self.description.weight
-        if self.rank == 0 or not weight.products or algorithm == "reduct":
+        if self.rank == 0 or not weight.products:
             return True
         degree = weight.degree_bound + self.rank - self.smallest.rank
-        if planner.series_length(self.smallest, degree) > _LONGEST_SERIES_FOR_VALUES:
+        if series_length(self.smallest, degree) > _LONGEST_SERIES_FOR_VALUES:
             return False
-        seconds = self._best_for_series(algorithm).estimate.seconds
-        if seconds < _WORTH_AVOIDING or not (multiples := self._multiples(degrees)):
+        seconds = self._for_series(algorithm).best().seconds
+        if seconds < _WORTH_AVOIDING or not (
+            positive := range(max(degrees.start, 1), degrees.stop)
+        ):
             return seconds < _WORTH_AVOIDING
-        direct = self.options(weight, Goal("values", multiples), algorithm)[0]
-        return seconds < 5 * direct.estimate.seconds
+        return (
+            seconds < 5 * self.planner(weight, Goal("values", positive), algorithm).best().seconds
+        )
 
-    def _multiples(self, degrees: range) -> range:
-        """Return the positive degrees that can hold lattice points, divided by the step."""
-        step = self.smallest.step
-        return range(max(-(-degrees.start // step), 1), (degrees.stop - 1) // step + 1)
-
-    def values(self, degrees: range, algorithm: str, runner: Runner) -> list[Any]:
+    def values(self, degrees: range, algorithm: str, runner: Runner) -> list[SageRational]:
         """Return the sums in consecutive degrees without the series, for positive rank."""
-        weight, step = self.description.weight, self.smallest.step
-        sums = {0: self._at_origin(weight)}
-        if multiples := self._multiples(degrees):
-            option = self.options(weight, Goal("values", multiples), algorithm)[0]
-            for engine in option.estimate.engines:
-                for k, value in zip(multiples, engine.values(runner, multiples), strict=True):
-                    sums[k * step] = sums.get(k * step, 0) + value
-        return [to_sage(sums.get(k, 0)) for k in degrees]
+        weight = self.description.weight
+        sums = [self._at_origin(weight)] * (0 in degrees)
+        if positive := range(max(degrees.start, 1), degrees.stop):
+            planner = self.planner(weight, Goal("values", positive), algorithm)
+            sums += planner.run(lambda offer: offer.values(runner))
+        return list(map(to_sage, sums))
 
-    def integral(self, weight: Weight, algorithm: str, runner: Runner) -> Any:
+    def integral(self, weight: Weight, algorithm: str, runner: Runner) -> SageRational:
         """Return the integral of the weight or of a component of it, in the lattice measure."""
         if self.rank == 0 or not weight.products:
             return to_sage(0)
-        if algorithm == "reduct":
-            return reduct.integral(*next(self._formulations(weight, INTEGRAL))[:2])
-        engines = self.options(weight, INTEGRAL, algorithm)[0].estimate.engines
-        return to_sage(sum(engine.integral(runner) for engine in engines))
+        return to_sage(self.planner(weight, INTEGRAL, algorithm).run(lambda o: o.integral(runner)))
+
+    def plan(self, weight: Weight, goal: Goal) -> Plan:
+        """Return what ``algorithm='auto'`` would do."""
+        if self.rank == 0 or not weight.products:
+            return Plan("moments", False, 0.0, "the set or the weight is trivial.")
+        planner = self.planner(weight, goal, "auto")
+        return Plan._from_options(planner.best(), planner.survey())
 
 
 def _require_series_memory(monoid: GradedMonoid, degree: int) -> None:
-    length = planner.series_length(monoid, degree)
+    length = series_length(monoid, degree)
     require_memory(
         length * (300 + (degree + monoid.rank) * length.bit_length()),
         f"the series, with a denominator of degree about 10^{len(str(min(length, 10**999))) - 1},",
         "single values E(k), the integral and the virtual multiplicity need no series",
     )
-
-
-def _series(option: Option, runner: Runner, count: int) -> list[Series]:
-    totals = None
-    for engine in option.estimate.engines:
-        results = engine.series(runner)
-        totals = results if totals is None else list(map(Series.__add__, totals, results))
-    return [total.inflate(option.monoid.step) for total in totals or [Series.zero()] * count]
-
-
-def _summands(monoid: GradedMonoid, weight: Weight, monomials: Rows) -> list[list[Restriction]]:
-    """Restrict each product to the lattice, times each of the monomials if there are any."""
-    summands = []
-    for product in weight.products:
-        if (part := restrict(product, monoid.variables)).scalar:
-            times = [replace(part, others=(*part.others, (((m, 1),), 1))) for m in monomials]
-            summands.append(times or [part])
-    return summands
-
-
-def _options(
-    monoid: GradedMonoid,
-    weight: Weight,
-    symmetrized: bool,
-    goal: Goal,
-    algorithm: str,
-    thorough: bool,
-    monomials: Rows,
-) -> list[Option]:
-    """Return the options for the weight as it is written and, if the work is long, factored."""
-
-    def weigh(written: Weight) -> list[Option]:
-        summands = _summands(monoid, written, monomials)
-        found = (
-            planner.estimates(monoid, summands, goal, algorithm, thorough)
-            if summands
-            else [Estimate("moments")]
-        )
-        return [Option(monoid, written, symmetrized, estimate) for estimate in found]
-
-    options = weigh(weight)
-    if options[0].estimate.seconds > _WORTH_FACTORING and (other := factored(weight)) != weight:
-        options += weigh(other)
-    return options

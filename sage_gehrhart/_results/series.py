@@ -10,6 +10,7 @@ from sage.rings.integer_ring import ZZ
 from sage.rings.polynomial.polynomial_element import Polynomial as SagePolynomial
 from sage.rings.rational_field import QQ
 
+from .._base.numbers import integer
 from .._runtime.memory import require_memory
 from ..quasipolynomial import QuasiPolynomial, QuasiPolynomialRing
 from . import cyclotomic, periodic, polynomials
@@ -131,7 +132,7 @@ class Series:
 
     def inflate(self, g: int) -> Series:
         """Substitute t^g for t."""
-        g = _at_least(1, g, "the step")
+        g = integer(g, "the step", 1)
         if g == 1:
             return self
         poles = poles_of({u * g: a for u, a in exponents_of(self.poles).items()})
@@ -139,7 +140,7 @@ class Series:
 
     def deflate(self, g: int) -> Series:
         """Substitute t for t^g in a series in t^g."""
-        g = _at_least(1, g, "the step")
+        g = integer(g, "the step", 1)
         if g == 1:
             return self
         exponents = exponents_of(self.poles)
@@ -161,7 +162,7 @@ class Series:
 
     def numerator_over(self, ell: int, exponent: int) -> Polynomial:
         """Return the numerator over (1 - t^ell)^exponent."""
-        ell, exponent = _at_least(1, ell, "the period"), int(exponent)
+        ell, exponent = integer(ell, "the period", 1), int(exponent)
         if not self:
             return ZERO
         if any(ell % e or m > exponent for e, m in self.poles.items()):
@@ -178,14 +179,14 @@ class Series:
 
     def coefficients(self, n: int) -> list[Any]:
         """Return the coefficients of t^0, ..., t^(n - 1)."""
-        n = _at_least(0, n, "the number of coefficients")
+        n = integer(n, "the number of coefficients", 0)
         require_memory(120 * n, f"a list of {n} coefficients", "ask for single values instead")
         values = self._expand(n).truncate(n).list()
         return values + [QQ.zero()] * (n - len(values))
 
     def coefficient(self, k: int) -> Any:
         """Return the coefficient of t^k."""
-        k = _at_least(0, k, "the degree")
+        k = integer(k, "the degree", 0)
         known, degree = self._expansion[0], totient_sum(self.poles)
         if k < known:
             return self._expansion[1][k]
@@ -236,9 +237,3 @@ def _checked(powers: Mapping[int, int]) -> dict[int, int]:
     if any(e < 1 or m < 0 for e, m in checked.items()):
         raise ValueError(f"the orders and exponents of a denominator must be positive: {checked}")
     return checked
-
-
-def _at_least(least: int, value: Any, name: str) -> int:
-    if index(value) < least:
-        raise ValueError(f"{name} must be at least {least}, not {value}")
-    return index(value)

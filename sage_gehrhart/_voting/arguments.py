@@ -5,30 +5,17 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Set
 from math import lcm
 from numbers import Rational
-from operator import index
 from typing import Any
 
 from sage.rings.rational_field import QQ
 
+from .._base.numbers import integer
 from .formulas import RULES, Rule
-
-
-def integer(value: Any, name: str) -> int:
-    """Return an integer of any type as an ``int``."""
-    if not isinstance(value, bool):
-        try:
-            return index(value)
-        except TypeError:
-            pass
-    raise TypeError(f"{name} must be an integer, not {value!r}")
 
 
 def voters(value: Any) -> int:
     """Return a number of voters."""
-    number = integer(value, "the number of voters")
-    if number < 0:
-        raise ValueError(f"the number of voters must be at least 0, not {number}")
-    return number
+    return integer(value, "the number of voters", 0)
 
 
 def candidates(values: Iterable[Any], count: int) -> tuple[int, ...]:

@@ -11,7 +11,7 @@ from typing import Any
 
 from sage.rings.rational_field import QQ
 
-from .._planning.problem import ALGORITHMS
+from .._engines.registry import ALGORITHMS
 from .._results.series import Series
 from .._runtime import options as runtime_options
 from ..ehrhart import GeneralizedEhrhart

@@ -6,6 +6,8 @@ test_install.py runs this script in each environment. It needs nothing but the p
 import sys
 from pathlib import Path
 
+sys.path.insert(0, str(Path(__file__).parents[1]))
+
 import sage_gehrhart
 from sage_gehrhart import GeneralizedEhrhart
 from sage_gehrhart.voting import Election

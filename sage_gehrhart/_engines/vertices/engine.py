@@ -6,15 +6,14 @@ doc/engines.rst has the mathematics; the kernel is in ``_kernels/vertices``.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from fractions import Fraction
-from functools import cached_property
-from math import gcd, lcm
+from math import gcd, inf, lcm
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._base.budget import Budget
 from ..._geometry.monoid import GradedMonoid
 from ..._geometry.triangulation import normal_fan
 from ..._kernels import _native
@@ -25,8 +24,17 @@ from ..._runtime.runner import Runner
 from ..._runtime.units import KernelJob, Shares, digest, instruction_set, unit_seconds
 from ..._weight.forms import Forms, choose_forms
 from ..._weight.multiples import Multiple, split_multiples
-from ..._weight.restriction import Restriction
 from .. import bounds, lifting
+from ..interface import INTEGRAL, SERIES, Engine, Offer, Request
+from ..summands import (
+    HUGE_DEGREE,
+    Summand,
+    SummedOffer,
+    decline_unless_worth_preparing,
+    rough,
+    summands,
+    unless_too_large,
+)
 from . import cone_costs
 from .cone_costs import Floats, Shape
 
@@ -57,7 +65,7 @@ class VertexJob(KernelJob):
     """The table holds a polynomial in k for each slot and weight, or the integrals by degree."""
 
     def __init__(
-        self, engine: VertexEngine, bound: int, only_degree: int | None, attempt: int
+        self, engine: VertexSolver, bound: int, only_degree: int | None, attempt: int
     ) -> None:
         super().__init__()
         monoid = engine.monoid
@@ -108,14 +116,18 @@ class VertexJob(KernelJob):
         return Block(0, first * self.slot_width, values)
 
 
-class VertexEngine:
+class VertexSolver:
     """Sums, or the integral, of several weights over a monoid of positive rank."""
 
-    def __init__(
-        self, monoid: GradedMonoid, weights: Sequence[Restriction], for_integral: bool
-    ) -> None:
+    #: Set once the offer is taken: for each simplex of the normal fan, its ray and then its rows,
+    fan: Simplices
+    #: and their determinants, with the exponents of their groups.
+    determinants: tuple[Floats, NDArray[np.int64]]
+
+    def __init__(self, summand: Summand) -> None:
+        monoid, weights, for_integral = summand.monoid, summand.weights, summand.goal == INTEGRAL
+        self.summand, self.degree = summand, summand.degree
         self.monoid, self.weights, self.for_integral = monoid, weights, for_integral
-        self.degree = max(weight.degree for weight in weights)
         # The weights of `moments` share their linear factors, and so their multiples.
         grading = monoid.variables[-1] if for_integral else None
         splits = [split_multiples(w, monoid.rows, len(monoid.strict), grading) for w in weights]
@@ -132,16 +144,6 @@ class VertexEngine:
         ]
         self.rows = (*[row for _, row in divided], monoid.grading)
         self.residues = lcm(*[divisor for divisor, _ in divided])
-
-    @cached_property
-    def fan(self) -> Simplices:
-        """For each simplex of the normal fan, its ray and then its rows."""
-        return normal_fan(self.monoid)
-
-    @cached_property
-    def determinants(self) -> tuple[Floats, NDArray[np.int64]]:
-        """The determinants of the fan's simplices, and the exponents of their groups."""
-        return self.measure(self.fan)
 
     def measure(self, simplices: Simplices) -> tuple[Floats, NDArray[np.int64]]:
         """Return the determinants of some simplices, and the exponents of their groups."""
@@ -228,7 +230,7 @@ class VertexEngine:
     def series(self, runner: Runner) -> list[Series]:
         """Return the series of each weight, with the degrees divided by the step."""
         poles = bounds.poles(self.monoid, self.degree)
-        window = bounds.window(self.monoid, self.weights, poles)
+        window = bounds.window(self.monoid, self.summand.bound, poles)
         low, high, bound = window
         # q(0) counts the origin as the coefficients at infinity count their points.
         bound <<= 0 if high else len(self.monoid.strict)
@@ -243,19 +245,18 @@ class VertexEngine:
             results.append(lifting.assemble(values, window, poles, weight.content))
         return results
 
-    def values(self, runner: Runner, degrees: range) -> list[Fraction]:
+    def values(self, runner: Runner) -> list[Fraction]:
         """Return the sums of the first weight in some positive degrees."""
         scalar = self.weights[0].content
         return [
-            scalar
-            * self._quasipolynomial(runner, k, 1, bounds.sums(self.monoid, self.weights, k))[0][0]
-            for k in degrees
+            scalar * self._quasipolynomial(runner, k, 1, self.summand.bound(k))[0][0]
+            for k in self.summand.degrees
         ]
 
     def integral(self, runner: Runner) -> Fraction:
         """Return the integral of the first weight."""
         monoid, weight = self.monoid, self.weights[0]
-        scale, bound = bounds.integral(monoid, weight)
+        scale, bound = self.summand.integral_bound
         rule, divisor = lifting.rule_by_degree(self.forms.exponents.degree, self.order, monoid.step)
         factor = self.forms.scalars[0] / weight.scalar * scale / divisor
 
@@ -263,3 +264,62 @@ class VertexEngine:
             return lifting.lift_sum(table, rule, job.primes, factor, bound)
 
         return weight.scalar * self._solve(runner, bound, None, finish) / scale
+
+
+class VertexOffer(SummedOffer[VertexSolver]):
+    """Estimated from random descents through the normal fan, without its triangulation."""
+
+    def __init__(self, request: Request, monoid: GradedMonoid, solvers: list[VertexSolver]) -> None:
+        super().__init__(request, monoid, solvers)
+        self.seconds = self.simplices = self.volume = 0.0
+        if solvers:
+            # The vertices' parts in the work differ far more than those of the simplices do.
+            counts, simplices = monoid.incidences.sample_normal_fan(300 if request.thorough else 24)
+            counts = np.minimum(counts, 1e50) / len(counts)
+            self._estimate(counts, simplices, solvers[0].measure(simplices))
+
+    def _estimate(self, counts: Floats, simplices: Simplices, determinants: Any) -> None:
+        """Each simplex stands for so many."""
+        monoid, goal = self.monoid, self.request.goal
+        self.simplices, self.volume = float(counts.sum()), float(counts @ determinants[0])
+        self.seconds = 2e-3 + 3e-7 * monoid.rank * self.simplices + 2e-9 * len(monoid.rays) ** 2
+        slots = sum(set(monoid.degrees)) if goal == SERIES else 1
+        if slots > HUGE_DEGREE:
+            self.seconds = inf
+            return
+        for solver in self.solvers:
+            primes = solver.summand.primes
+            costs = solver.costs(simplices, determinants, primes, goal != SERIES)[2]
+            seconds = float(counts @ costs) * max(len(solver.summand.degrees), 1)
+            self.seconds += unless_too_large(seconds, solver.memory(slots, primes, 2))
+
+    @property
+    def details(self) -> str:
+        exponents = sum(solver.forms.exponents.size for solver in self.solvers)
+        return (
+            f"vertex cones {rough(self.simplices)}, determinant sum {rough(self.volume)}, "
+            f"exponents {rough(exponents)}"
+        )
+
+    def refine(self) -> None:
+        fan = normal_fan(self.monoid)
+        for solver in self.solvers:
+            solver.fan = fan
+            if not solver.for_integral:
+                solver.determinants = solver.measure(fan)
+        if self.solvers and self.request.goal != INTEGRAL:
+            determinants = self.solvers[0].determinants
+            if determinants[0].sum() > 2 * self.volume or len(fan) > 2 * self.simplices:
+                self._estimate(np.ones(len(fan)), fan, determinants)
+
+
+def _offer(request: Request, budget: Budget) -> Offer:
+    monoid, parts = summands(request, budget)
+    decline_unless_worth_preparing(parts, request, budget.rival)
+    solvers = request.notes.get(VertexSolver)
+    if not isinstance(solvers, list):
+        solvers = request.notes[VertexSolver] = list(map(VertexSolver, parts))
+    return VertexOffer(request, monoid, solvers)
+
+
+ENGINE = Engine("vertices", _offer)

@@ -1,0 +1,141 @@
+"""What the engines that start from the vertices share: they take one product at a time."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+from functools import cached_property
+from math import inf
+from typing import Generic, Protocol, TypeVar
+
+from .._base.budget import Budget
+from .._geometry.monoid import GradedMonoid
+from .._results.cyclotomic import totient_sum
+from .._results.series import Series
+from .._runtime.memory import available_memory
+from .._runtime.runner import Runner
+from .._weight.restriction import Restriction, restrict
+from . import bounds, lifting
+from .interface import INTEGRAL, QUICK_SECONDS, SERIES, Goal, Offer, Request, Unsuitable
+
+#: Degrees beyond this are not factored for an estimate: their series fit in no memory.
+HUGE_DEGREE = 10**12
+#: Preparing a weight's set of exponents takes up to this long for each of its degrees.
+_SECONDS_PER_DEGREE = 0.002
+
+
+def series_length(monoid: GradedMonoid, degree: int) -> int:
+    """Return a number of coefficients that determines the series, or less for huge degrees."""
+    if monoid.degrees[-1] > HUGE_DEGREE:
+        return monoid.degrees[-1] * (degree + 1)
+    return totient_sum(bounds.poles(monoid, degree)) + 1
+
+
+class Summand:
+    """One product of the weight, times each monomial, with the bounds that its goal needs."""
+
+    def __init__(self, monoid: GradedMonoid, weights: Sequence[Restriction], goal: Goal) -> None:
+        self.monoid, self.weights, self.goal = monoid, weights, goal
+        self.degree = max([weight.degree for weight in weights])
+        step = monoid.step
+        #: The goal's degrees that can hold lattice points, divided by the step.
+        self.degrees = range(-(-goal.degrees.start // step), (goal.degrees.stop - 1) // step + 1)
+        #: The number of coefficients that fix the result, and that number for each of the
+        #: points, t = 0 and t = infinity, around which they are taken.
+        self.whole = self.length = self.degrees.stop
+        if goal == SERIES:
+            self.whole = series_length(monoid, self.degree)
+            self.length = (self.whole + 1) // 2
+        self._bounds: dict[int, int] = {}
+
+    def bound(self, k: int) -> int:
+        """Bound the sums up to degree k, over the weights' contents."""
+        if k not in self._bounds:
+            self._bounds[k] = bounds.sums(self.monoid, self.weights, k)
+        return self._bounds[k]
+
+    @cached_property
+    def integral_bound(self) -> tuple[int, int]:
+        """A multiple of the integral's denominator, and a bound on that numerator."""
+        return bounds.integral(self.monoid, self.weights[0])
+
+    @property
+    def primes(self) -> int:
+        """About how many primes the result needs."""
+        integral = self.goal == INTEGRAL
+        return lifting.prime_count(
+            self.integral_bound[1] if integral else self.bound(self.length - 1)
+        )
+
+
+def summands(request: Request, budget: Budget) -> tuple[GradedMonoid, list[Summand]]:
+    """Return the monoid, and the products that do not vanish on it. All engines get the same."""
+    monoid = request.region.monoid(budget.seconds)
+    if monoid.rank == 0:
+        raise Unsuitable("the set has no point of positive degree")
+    if Summand not in request.notes:
+        found = []
+        for product in request.weight.products:
+            if (part := restrict(product, monoid.variables)).scalar:
+                times = [
+                    replace(part, others=(*part.others, (((m, 1),), 1))) for m in request.monomials
+                ]
+                found.append(Summand(monoid, times or [part], request.goal))
+        request.notes[Summand] = found
+    return monoid, request.notes[Summand]
+
+
+def decline_unless_worth_preparing(
+    parts: Sequence[Summand], request: Request, rival: float
+) -> None:
+    """Leave a weight of high degree to points, if they take less than its set of exponents may."""
+    if request.notes.get("points") and not request.thorough:
+        if rival < max(QUICK_SECONDS, _SECONDS_PER_DEGREE * parts[0].degree):
+            raise Unsuitable("another engine is done before this one is prepared")
+
+
+def unless_too_large(seconds: float, memory: float) -> float:
+    """Return the time, or infinity if so many bytes are not to be had."""
+    return inf if memory > 1 << 28 and memory > available_memory() else seconds
+
+
+def rough(number: float) -> str:
+    """Write an estimate with two digits."""
+    return f"{float(f'{number:.2g}'):,.0f}" if number < 1e7 else f"{number:.1e}"
+
+
+class Solver(Protocol):
+    """Computes the goal of one summand, with the degrees divided by the step."""
+
+    def series(self, runner: Runner) -> list[Series]: ...
+    def values(self, runner: Runner) -> list[Fraction]: ...
+    def integral(self, runner: Runner) -> Fraction: ...
+
+
+S = TypeVar("S", bound=Solver)
+
+
+class SummedOffer(Offer, Generic[S]):
+    """Adds up the results of a solver for each summand."""
+
+    def __init__(self, request: Request, monoid: GradedMonoid, solvers: list[S]) -> None:
+        self.request, self.monoid, self.solvers = request, monoid, solvers
+
+    def series(self, runner: Runner) -> list[Series]:
+        totals = [Series.zero()] * (len(self.request.monomials) or 1)
+        for solver in self.solvers:
+            totals = list(map(Series.__add__, totals, solver.series(runner)))
+        return [total.inflate(self.monoid.step) for total in totals]
+
+    def values(self, runner: Runner) -> list[Fraction]:
+        degrees, step = self.request.goal.degrees, self.monoid.step
+        totals = [Fraction(0)] * len(degrees)
+        if places := range(-degrees.start % step, len(degrees), step):
+            for solver in self.solvers:
+                for place, value in zip(places, solver.values(runner), strict=True):
+                    totals[place] += value
+        return totals
+
+    def integral(self, runner: Runner) -> Fraction:
+        return sum((solver.integral(runner) for solver in self.solvers), Fraction(0))
