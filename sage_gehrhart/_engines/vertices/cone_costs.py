@@ -16,16 +16,16 @@ from ..lifting import PRIME_BITS
 Floats = NDArray[np.float64]
 
 #: Characters of k cost the square of their number to turn into residues.
-_MOST_SLOTS_BY_CHARACTER = 1500
+_MOST_WAVES_BY_CHARACTER = 1500
 
 
 class Shape(NamedTuple):
     """The sizes that all cones of a fan share."""
 
     dimension: int
-    #: The number of edges with their copies.
+    #: The number of edges with multiplicity.
     order: int
-    #: The degree of the part of the weight that is no multiple.
+    #: The degree of the part of the weight that is no binomial.
     degree: int
     weights: int
     #: The number of vectors of primes.
@@ -43,7 +43,7 @@ def roots_order(
     """
     limit = (1 << PRIME_BITS) // (2000 * (primes + 8))
     threshold = _native.barvinok_threshold(rank)
-    wanted = [d for d, _ in Counter(periods).most_common() if d <= _MOST_SLOTS_BY_CHARACTER]
+    wanted = [d for d, _ in Counter(periods).most_common() if d <= _MOST_WAVES_BY_CHARACTER]
     small = sizes < threshold
     values, counts = np.unique(exponents[small], return_counts=True)
     wanted += values[np.argsort(-counts, kind="stable")].tolist()
@@ -60,7 +60,7 @@ def roots_order(
 
 def by_character(period: int, order: int) -> bool:
     """Whether a function of k with this period is held by characters, or else by residues."""
-    return period <= _MOST_SLOTS_BY_CHARACTER and order % period == 0
+    return period <= _MOST_WAVES_BY_CHARACTER and order % period == 0
 
 
 def integral_seconds(shape: Shape, forms: Floats) -> Floats:
@@ -95,9 +95,9 @@ def series_seconds(
     # A character is trivial on about a third of the edges, and only those give poles.
     length = shape.order / (2 if shape.order > 2 * d else 4) + shape.degree + 1
     character = 150 + 35 * d + length * (90 + 5 * d + 1.6 * length)
-    slot = terms * (60 + 1.2 * terms + shape.weights * (20 + 3 * shape.degree))
+    wave = terms * (60 + 1.2 * terms + shape.weights * (20 + 3 * shape.degree))
     first = 1500 + 100 * d + terms * (90 + 10 * d + 0.5 * terms)
-    residue = 20 * d + sizes * (20 + 2 * d + 8 * length) + np.minimum(floor, sizes) * slot
+    residue = 20 * d + sizes * (20 + 2 * d + 8 * length) + np.minimum(floor, sizes) * wave
     each = first + (sizes - 1) / 2 * character + residues * residue
     geometry = 30 * d * d + 10 * d * sizes + (cones > 1) * 1500 * d**2.5
     return (

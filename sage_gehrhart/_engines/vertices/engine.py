@@ -46,9 +46,9 @@ _ADVICE = (
 )
 
 
-class Target(NamedTuple):
+class Period(NamedTuple):
     """
-    The slots for the rays of one degree. With k = rho + residues * k', there is one for each rho
+    The waves for the rays of one degree. With k = rho + residues * k', there is one for each rho
     and each character of k'.
     """
 
@@ -62,7 +62,7 @@ class Target(NamedTuple):
 
 
 class VertexJob(KernelJob):
-    """The table holds a polynomial in k for each slot and weight, or the integrals by degree."""
+    """The table holds a polynomial in k for each wave and weight, or the integrals by degree."""
 
     def __init__(
         self, engine: VertexSolver, bound: int, only_degree: int | None, attempt: int
@@ -71,17 +71,17 @@ class VertexJob(KernelJob):
         monoid = engine.monoid
         self.rays, self.rows = monoid.rays, engine.rows
         self.strict = [i < len(monoid.strict) for i in range(len(self.rows))]
-        self.simplices, self.multiples, self.forms = engine.fan, engine.multiples, engine.forms
+        self.simplices, self.binomials, self.forms = engine.fan, engine.binomials, engine.forms
         self.only_degree = only_degree
         count = lifting.prime_count(bound)
         determinants = None if engine.for_integral else engine.determinants
-        self.roots_order, self.targets, costs = engine.costs(
+        self.roots_order, self.periods, costs = engine.costs(
             self.simplices, determinants, count, only_degree is not None
         )
         self.primes = lifting.choose_primes(bound, lifting.PRIME_BITS, self.roots_order, attempt)
-        self.slot_width = len(self.forms.weights) * (engine.order + self.forms.exponents.degree + 1)
-        slots = self.targets[-1].end if self.targets else 0
-        self.width = slots * self.slot_width or self.forms.exponents.degree + 1
+        self.wave_width = len(self.forms.weights) * (engine.order + self.forms.exponents.degree + 1)
+        waves = self.periods[-1].end if self.periods else 0
+        self.width = waves * self.wave_width or self.forms.exponents.degree + 1
         self.seconds = float(costs.sum())
         most_parts = engine.form_counts(self.simplices)
         if determinants is not None:
@@ -90,30 +90,38 @@ class VertexJob(KernelJob):
         self.shares = Shares(costs, most_parts, unit_seconds(self.seconds))
         self.units = len(self.shares)
 
-    def _build(self) -> Any:
+    def _build(self) -> _native.VertexUnits:
         roots = [lifting.root_of_unity(self.roots_order, p) for p in self.primes]
-        return _native.VertexUnits(
-            *(self.rays, self.rows, self.strict, self.simplices, self.multiples),
-            *(self.forms.forms, self.forms.exponents),
-            *(self.targets, self.roots_order, self.only_degree, self.primes, roots),
+        fan = _native.Fan(
+            rays=self.rays,
+            rows=self.rows,
+            strict=self.strict,
+            simplices=self.simplices,
+            binomials=self.binomials,
+            forms=self.forms.forms,
+            exponents=self.forms.exponents,
+            periods=self.periods,
+            roots_order=self.roots_order,
+            only_degree=self.only_degree,
         )
+        return _native.VertexUnits(fan, primes=self.primes, roots=roots)
 
     def fingerprint(self) -> bytes:
         cones = (self.rays, self.rows, self.strict, self.simplices.astype("<i4").tobytes())
-        weight = (tuple(map(tuple, self.multiples)), self.forms.forms, self.forms.weights)
-        slots = (tuple(map(tuple, self.targets)), self.roots_order, self.only_degree)
-        work = (slots, self.primes, self.shares.groups)
+        weight = (tuple(map(tuple, self.binomials)), self.forms.forms, self.forms.weights)
+        waves = (tuple(map(tuple, self.periods)), self.roots_order, self.only_degree)
+        work = (waves, self.primes, self.shares.groups)
         return digest(("vertices", 1, cones, weight, work))
 
     def run(self, unit: int, stop: bytearray) -> Block:
         share = self.shares[unit]
         first = end = 0
-        if self.targets:
-            # The rays are sorted by degree, so a share's slots are consecutive.
-            first = self.targets[self.simplices[share[0], 0]].first
-            end = self.targets[self.simplices[share[1] - 1, 0]].end
+        if self.periods:
+            # The rays are sorted by degree, so a share's waves are consecutive.
+            first = self.periods[self.simplices[share[0], 0]].first
+            end = self.periods[self.simplices[share[1] - 1, 0]].end
         values = self.kernel.run(instruction_set(), share, first, end - first, stop)
-        return Block(0, first * self.slot_width, values)
+        return Block(0, first * self.wave_width, values)
 
 
 class VertexSolver:
@@ -128,17 +136,17 @@ class VertexSolver:
         monoid, weights, for_integral = summand.monoid, summand.weights, summand.goal == INTEGRAL
         self.summand, self.degree = summand, summand.degree
         self.monoid, self.weights, self.for_integral = monoid, weights, for_integral
-        # The weights of `moments` share their linear factors, and so their multiples.
+        # The weights of `moments` share their linear factors, and so their binomials.
         grading = monoid.variables[-1] if for_integral else None
         splits = [split_multiples(w, monoid.rows, len(monoid.strict), grading) for w in weights]
-        self.multiples: tuple[Multiple, ...] = splits[0][0]
-        assert all(multiples == self.multiples for multiples, _ in splits)
+        self.binomials: tuple[Multiple, ...] = splits[0][0]
+        assert all(binomials == self.binomials for binomials, _ in splits)
         self.forms: Forms = choose_forms([rest for _, rest in splits], monoid.rays)
-        #: The number of edges of a cone, with their copies.
-        self.order = monoid.rank - 1 + sum(multiple.copies - 1 for multiple in self.multiples)
+        #: The number of edges of a cone, with multiplicity.
+        self.order = monoid.rank - 1 + sum(n - 1 for _, n, _ in self.binomials)
         # A row such as k - 2x makes each determinant at its facet twice as large. It is replaced
         # by -x, at the price of treating even and odd k apart.
-        whole = {multiple.row for multiple in self.multiples}
+        whole = {row for row, _, _ in self.binomials}
         divided = [
             (1, row) if i in whole else monoid.divide(row) for i, row in enumerate(monoid.rows)
         ]
@@ -154,14 +162,14 @@ class VertexSolver:
     def form_counts(self, simplices: Simplices) -> Floats:
         """Return the number of linear forms with which each simplex is summed."""
         counts = np.full(len(simplices), min(self.forms.exponents.size, 1e100))
-        for row, copies, _ in self.multiples:
-            counts[(simplices[:, 1:] != row).all(axis=1)] *= copies
+        for row, multiplicity, _ in self.binomials:
+            counts[(simplices[:, 1:] != row).all(axis=1)] *= multiplicity
         return np.minimum(counts, 1e100)
 
     def costs(
         self, simplices: Simplices, determinants: Any, primes: int, single: bool
-    ) -> tuple[int, list[Target], Floats]:
-        """Return the order of the roots of unity, each ray's target and each simplex's seconds."""
+    ) -> tuple[int, list[Period], Floats]:
+        """Return the order of the roots of unity, each ray's period and each simplex's seconds."""
         monoid, exponents = self.monoid, self.forms.exponents
         vectors = -(-primes // lifting.LANES)
         shape = Shape(monoid.rank - 1, self.order, exponents.degree, len(self.weights), vectors)
@@ -170,34 +178,34 @@ class VertexSolver:
             return 1, [], cone_costs.integral_seconds(shape, forms)
         sizes, groups = determinants
         # One degree needs one residue, and no characters of it.
-        periods = [1 if single else d // gcd(d, self.residues) for d in monoid.degrees]
-        order = cone_costs.roots_order(periods, groups, sizes, monoid.rank, primes)
-        by_degree: dict[int, Target] = {}
+        lengths = [1 if single else d // gcd(d, self.residues) for d in monoid.degrees]
+        order = cone_costs.roots_order(lengths, groups, sizes, monoid.rank, primes)
+        by_degree: dict[int, Period] = {}
         end = 0
-        for degree, period in dict(zip(monoid.degrees, periods, strict=True)).items():
-            characters = period if cone_costs.by_character(period, order) else 1
-            by_degree[degree] = Target(end, 1 if single else degree // characters, characters)
+        for degree, length in dict(zip(monoid.degrees, lengths, strict=True)).items():
+            characters = length if cone_costs.by_character(length, order) else 1
+            by_degree[degree] = Period(end, 1 if single else degree // characters, characters)
             end = by_degree[degree].end
-        targets = [by_degree[degree] for degree in monoid.degrees]
-        _, residues, characters = np.array(targets, dtype=float)[simplices[:, 0]].T
-        return order, targets, cone_costs.series_seconds(shape, forms, sizes, residues, characters)
+        periods = [by_degree[degree] for degree in monoid.degrees]
+        _, residues, characters = np.array(periods, dtype=float)[simplices[:, 0]].T
+        return order, periods, cone_costs.series_seconds(shape, forms, sizes, residues, characters)
 
-    def memory(self, slots: int, primes: int, threads: int) -> float:
-        """Estimate the bytes for a table with this number of slots."""
+    def memory(self, waves: int, primes: int, threads: int) -> float:
+        """Estimate the bytes for a table with this number of waves."""
         exponents, lanes = self.forms.exponents, -(-primes // lifting.LANES) * lifting.LANES
         terms = self.order + exponents.degree + 1
         size = min(exponents.size, 1e200)
         weight = size * 8 * lanes * (exponents.degree + 1)
-        table = slots * terms * 8 * lanes
+        table = waves * terms * 8 * lanes
         return len(self.weights) * (threads * weight + (2 * threads + 2) * table) + size * (
             8 + 4 * len(self.forms.forms)
         )
 
     def _solve(self, runner: Runner, bound: int, only_degree: int | None, finish: Any) -> Any:
         periodic = not self.for_integral and only_degree is None
-        slots = sum(set(self.monoid.degrees)) if periodic else 1
+        waves = sum(set(self.monoid.degrees)) if periodic else 1
         require_memory(
-            self.memory(slots, lifting.prime_count(bound), runner.threads),
+            self.memory(waves, lifting.prime_count(bound), runner.threads),
             "the vertex engine, for this weight and period,",
             _ADVICE,
         )
@@ -283,15 +291,15 @@ class VertexOffer(SummedOffer[VertexSolver]):
         monoid, goal = self.monoid, self.request.goal
         self.simplices, self.volume = float(counts.sum()), float(counts @ determinants[0])
         self.seconds = 2e-3 + 3e-7 * monoid.rank * self.simplices + 2e-9 * len(monoid.rays) ** 2
-        slots = sum(set(monoid.degrees)) if goal == SERIES else 1
-        if slots > HUGE_DEGREE:
+        waves = sum(set(monoid.degrees)) if goal == SERIES else 1
+        if waves > HUGE_DEGREE:
             self.seconds = inf
             return
         for solver in self.solvers:
             primes = solver.summand.primes
             costs = solver.costs(simplices, determinants, primes, goal != SERIES)[2]
             seconds = float(counts @ costs) * max(len(solver.summand.degrees), 1)
-            self.seconds += unless_too_large(seconds, solver.memory(slots, primes, 2))
+            self.seconds += unless_too_large(seconds, solver.memory(waves, primes, 2))
 
     @property
     def details(self) -> str:

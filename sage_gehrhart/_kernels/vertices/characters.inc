@@ -1,4 +1,5 @@
-// The factor that an edge contributes for a character's value z on it. With x = u L(edge),
+// In: a character's value z on an edge. Out: the factor that the edge contributes.
+// With x = u L(edge),
 //     1 / (1 - z e^x) = e^(-x/2) * T_z(x) / (1 - z), or e^(-x/2) * T_1(x) / -x for z = 1,
 // where T_z(0) = 1. T_1 and T_-1 are even, and T at 1/z is T_z(-x), which halves the work.
 

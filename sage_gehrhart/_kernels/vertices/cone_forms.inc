@@ -1,8 +1,9 @@
 // The generic linear forms L with which a vertex cone is summed, and their values on it.
 //
-// L is a random form plus beta.l, for each beta in D, plus c times each loose multiple row, for
-// each c below its number of copies. The copies of a row stand for coordinates that add up to it,
-// on which L differs by 0, 1, 2, ...; a loose row adds edges from copy c to each other copy.
+// In: a cone. Out: for each L, its values on the vertex and on the edges.
+// L is a random form plus beta.l, for each beta in D, plus c times each inactive row, for each c
+// below its multiplicity. A row of multiplicity n stands for n coordinates that add up to it, its
+// copies, on which L differs by 0, 1, 2, ...; an inactive row adds edges from copy c to the others.
 
 class ConeForms {
  public:
@@ -16,12 +17,12 @@ class ConeForms {
         stride_(length > 1 ? length + 2 * kBlock : 2) {
     for (int c = 0; c < fan.rank(); ++c)
       generic_.push_back(field.by_lane([c](int64_t prime, size_t) { return scramble(prime, c); }));
-    for (const Fan::Multiple& multiple : fan.multiples) {
-      loose_tables_.emplace_back(multiple.copies * stride_);
-      for (int c = 0; c < multiple.copies; ++c)
-        fill(&loose_tables_.back()[c * stride_], broadcast(-c), multiple.copies, c);
+    for (const Fan::Binomial& binomial : fan.binomials) {
+      inactive_tables_.emplace_back(binomial.multiplicity * stride_);
+      for (int c = 0; c < binomial.multiplicity; ++c)
+        fill(&inactive_tables_.back()[c * stride_], broadcast(-c), binomial.multiplicity, c);
     }
-    loose_.resize(stride_, zero());
+    inactive_.resize(stride_, zero());
   }
 
   // Calls visit(index of beta) for the cone's part of the forms, after setting the members below.
@@ -30,17 +31,17 @@ class ConeForms {
     const size_t size = static_cast<size_t>(set_.size());
     const int64_t parts = cone.part.count;
     prepare(cone);
-    std::vector<int> choice(cone.loose.size());
+    std::vector<int> choice(cone.inactive.size());
     for (int64_t first = 0;; first += size) {
       const int64_t skip = ((cone.part.index - first) % parts + parts) % parts;
-      if (skip < static_cast<int64_t>(size)) set_loose(cone, choice);
+      if (skip < static_cast<int64_t>(size)) set_inactive(cone, choice);
       for (size_t beta = skip; beta < size; beta += parts) {
         stop.check();
         set_form(cone, choice, static_cast<int32_t>(beta));
         visit(beta);
       }
       size_t i = 0;
-      while (i < choice.size() && ++choice[i] == fan_.multiples[cone.loose[i]].copies)
+      while (i < choice.size() && ++choice[i] == fan_.binomials[cone.inactive[i]].multiplicity)
         choice[i++] = 0;
       if (i == choice.size()) return;
     }
@@ -49,10 +50,10 @@ class ConeForms {
   // L on an edge's first copy.
   Vec on_edge(size_t j) const { return entries[j][stride_ - 1]; }
   Vec on_vertex;
-  // The entries of each edge, and then those of the loose rows' edges together.
+  // The entries of each edge, and then those of the inactive rows' edges together.
   std::vector<const Vec*> entries;
-  // Twice the term linear in u that the loose rows contribute.
-  int64_t loose_shift = 0;
+  // Twice the term linear in u that the inactive rows contribute.
+  int64_t inactive_shift = 0;
 
  private:
   static int64_t scramble(uint64_t prime, int coordinate) {
@@ -62,12 +63,12 @@ class ConeForms {
     return static_cast<int64_t>((x ^ x >> 31) % prime);
   }
 
-  void fill(Vec* entry, Vec first, int copies, int skipped) const {
+  void fill(Vec* entry, Vec first, int multiplicity, int skipped) const {
     const Modulus m = field_;
     std::fill(entry, entry + stride_, zero());
     entry[0] = one();
     entry[stride_ - 1] = first;
-    for (int c = 0; c < copies; ++c) {
+    for (int c = 0; c < multiplicity; ++c) {
       if (c == skipped) continue;
       const Vec x = first + broadcast(c);
       entry[0] = m.mul(entry[0], -x);
@@ -87,7 +88,7 @@ class ConeForms {
     const Modulus m = field_;
     const size_t edges = cone.edges.size();
     const Vec inverse = field_.invert_integer(cone.basis->determinant());
-    directions_ = set_.variables() + cone.loose.size();
+    directions_ = set_.variables() + cone.inactive.size();
     base_.resize(edges + 1);
     entries.resize(edges + 1);
     slopes_.resize((edges + 1) * directions_);
@@ -95,7 +96,7 @@ class ConeForms {
     memories_.assign(edges, -1);
     size_t remembered = 0;
     double forms = set_.size() / cone.part.count;
-    for (int i : cone.loose) forms *= fan_.multiples[i].copies;
+    for (int i : cone.inactive) forms *= fan_.binomials[i].multiplicity;
     for (size_t j = 0; j <= edges; ++j) {
       const Vector& vector = j < edges ? cone.basis->column(cone.edges[j].position) : *cone.ray;
       const Vec scale = j < edges ? inverse : field_.invert_integer(cone.degree);
@@ -108,11 +109,11 @@ class ConeForms {
       base_[j] = m.mul(sum.finish(m), scale);
       double least = 0, most = 0;
       for (size_t i = 0; i < directions_; ++i) {
-        const Fan::Multiple* loose =
-            i < fan_.forms.size() ? nullptr : &fan_.multiples[cone.loose[i - fan_.forms.size()]];
-        const Int slope = dot(loose ? fan_.rows[loose->row] : fan_.forms[i], vector);
+        const Fan::Binomial* inactive =
+            i < fan_.forms.size() ? nullptr : &fan_.binomials[cone.inactive[i - fan_.forms.size()]];
+        const Int slope = dot(inactive ? fan_.rows[inactive->row] : fan_.forms[i], vector);
         const double reach =
-            slope.to_double() * (loose ? loose->copies - 1 : set_.partial_degrees()[i]);
+            slope.to_double() * (inactive ? inactive->multiplicity - 1 : set_.partial_degrees()[i]);
         (reach < 0 ? least : most) += reach;
         // A huge slope makes the range too wide for the keys to be used.
         keys_[j * directions_ + i] = slope.is_word() ? slope.word() : 0;
@@ -134,37 +135,38 @@ class ConeForms {
     used_ = edges * stride_;
   }
 
-  void set_loose(const Cone& cone, const std::vector<int>& choice) {
+  void set_inactive(const Cone& cone, const std::vector<int>& choice) {
     const Modulus m = field_;
-    std::fill(loose_.begin(), loose_.begin() + length_, zero());
-    loose_[0] = one();
-    loose_shift = 0;
+    std::fill(inactive_.begin(), inactive_.begin() + length_, zero());
+    inactive_[0] = one();
+    inactive_shift = 0;
     for (size_t i = 0; i < choice.size(); ++i) {
-      const Fan::Multiple& multiple = fan_.multiples[cone.loose[i]];
-      const Vec* entry = &loose_tables_[cone.loose[i]][choice[i] * stride_];
-      loose_[0] = m.mul(loose_[0], entry[0]);
-      for (int n = 1; n < length_; ++n) loose_[n] = m.add(loose_[n], entry[n]);
-      const int64_t copies = multiple.copies;
-      loose_shift += (copies - 2 * multiple.shift) * choice[i] - copies * (copies - 1) / 2;
+      const Fan::Binomial& binomial = fan_.binomials[cone.inactive[i]];
+      const Vec* entry = &inactive_tables_[cone.inactive[i]][choice[i] * stride_];
+      inactive_[0] = m.mul(inactive_[0], entry[0]);
+      for (int n = 1; n < length_; ++n) inactive_[n] = m.add(inactive_[n], entry[n]);
+      const int64_t multiplicity = binomial.multiplicity;
+      inactive_shift +=
+          (multiplicity - 2 * binomial.shift) * choice[i] - multiplicity * (multiplicity - 1) / 2;
     }
   }
 
   void set_form(const Cone& cone, const std::vector<int>& choice, int32_t beta) {
     const Modulus m = field_;
     const size_t edges = cone.edges.size();
-    multiples_.clear();
+    offsets_.clear();
     for (; beta > 0; beta = set_.tables().steps[beta].parent)
-      multiples_.emplace_back(set_.tables().steps[beta].variable, set_.tables().steps[beta].power);
+      offsets_.emplace_back(set_.tables().steps[beta].variable, set_.tables().steps[beta].power);
     for (size_t i = 0; i < choice.size(); ++i)
-      if (choice[i]) multiples_.emplace_back(set_.variables() + i, choice[i]);
+      if (choice[i]) offsets_.emplace_back(set_.variables() + i, choice[i]);
     if (used_ > (16 << 20) / sizeof(Vec)) forget(edges);
     if (store_.size() < used_ + edges * stride_) store_.resize(2 * (used_ + edges * stride_));
     const auto value = [&](size_t j) {
       Dot sum = Dot::start(base_[j]);
       int terms = 0;
-      for (const auto& [direction, multiple] : multiples_) {
+      for (const auto& [direction, times] : offsets_) {
         sum.make_room(terms++, m);
-        sum.add(slopes_[j * directions_ + direction], broadcast(multiple));
+        sum.add(slopes_[j * directions_ + direction], broadcast(times));
       }
       return terms ? sum.finish(m) : base_[j];
     };
@@ -173,18 +175,18 @@ class ConeForms {
       size_t place = j * stride_;
       bool fresh = true;
       if (int64_t key = memories_[j]; key >= 0) {
-        for (const auto& [direction, multiple] : multiples_)
-          key += keys_[j * directions_ + direction] * multiple;
+        for (const auto& [direction, times] : offsets_)
+          key += keys_[j * directions_ + direction] * times;
         if ((fresh = places_[key] == 0)) {
           places_[key] = used_;
           used_ += stride_;
         }
         place = places_[key];
       }
-      if (fresh) fill(&store_[place], value(j), cone.edges[j].copies, -1);
+      if (fresh) fill(&store_[place], value(j), cone.edges[j].multiplicity, -1);
       entries[j] = &store_[place];
     }
-    entries[edges] = loose_.data();
+    entries[edges] = inactive_.data();
   }
 
   const Fan& fan_;
@@ -192,10 +194,10 @@ class ConeForms {
   const Exponents& set_;
   int length_;
   size_t stride_, directions_ = 0, used_ = 0;
-  Vecs generic_, base_, slopes_, store_, loose_;
-  std::vector<Vecs> loose_tables_;
+  Vecs generic_, base_, slopes_, store_, inactive_;
+  std::vector<Vecs> inactive_tables_;
   // An edge's entries for the form base + key / det are at places_[memory + key], if not 0.
   std::vector<int64_t> keys_, memories_;
   std::vector<size_t> places_;
-  std::vector<std::pair<size_t, int>> multiples_;
+  std::vector<std::pair<size_t, int>> offsets_;
 };

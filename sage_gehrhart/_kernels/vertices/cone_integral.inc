@@ -1,3 +1,4 @@
+// In: vertex cones. Out: the integral of each homogeneous part of the weight.
 // Lawrence's formula: (m + n)! times the integral of L^m / m! is the sum over the vertex cones of
 //     L(vertex)^(m + n) / (det * product over the n edges of -L(edge)).
 

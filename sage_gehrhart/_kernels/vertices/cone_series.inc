@@ -1,4 +1,5 @@
-// A vertex cone's share of the quasipolynomial. The sum of e^(u L) over its points of degree k is
+// In: vertex cones. Out: their sum's waves, each a polynomial in k for each weight.
+// The sum of e^(u L) over a cone's points of degree k is
 //     e^(u k L(vertex)) / det * the sum over characters z of z(k) * the product over edges of
 //     (z e^(u L))^shift / (1 - z e^(u L)),
 // a Laurent series in u, and its coefficient of u^m is the sum of L^m / m!.
@@ -22,9 +23,9 @@ class ConeSeries final : public ConeSum {
       weights_.push_back(power_coefficients(*fan.exponents, weight, field_, stop));
   }
 
-  void start(int64_t first_slot, int64_t slots) override {
-    first_slot_ = first_slot;
-    sums_.assign(slots * weights_.size() * terms_, zero());
+  void start(int64_t first_wave, int64_t waves) override {
+    first_wave_ = first_wave;
+    sums_.assign(waves * weights_.size() * terms_, zero());
   }
 
   void add(const Cone& cone, Stop& stop) override {
@@ -52,37 +53,37 @@ class ConeSeries final : public ConeSum {
     // A real character's series is even, and only every other coefficient is kept.
     int length;
     bool real;
-    size_t start, bin, conjugate_bin;
+    size_t start, place, conjugate_place;
     // The conjugate's constant is this one times (-1)^(poles lost) and this power of the root.
     int64_t turn;
   };
-  // The sum over the characters with one slot. Index i holds the coefficient of u^(i - order).
-  struct Bin {
-    int64_t slot;
+  // The sum over the characters with one wave. Index i holds the coefficient of u^(i - order).
+  struct WaveSum {
+    int64_t wave;
     size_t start;
     int length;
     bool even;
   };
 
-  size_t bin_for(int64_t slot, const Character& character) {
-    if (bin_of_slot_[slot] < 0) {
-      bin_of_slot_[slot] = static_cast<int>(bins_.size());
-      bins_.push_back({slot, bins_.size() * (terms_ + kBlock), character.length, true});
+  size_t sum_for(int64_t wave, const Character& character) {
+    if (sum_of_wave_[wave] < 0) {
+      sum_of_wave_[wave] = static_cast<int>(wave_sums_.size());
+      wave_sums_.push_back({wave, wave_sums_.size() * (terms_ + kBlock), character.length, true});
     }
-    Bin& bin = bins_[bin_of_slot_[slot]];
-    bin.even &= character.real && (bin.length - character.length) % 2 == 0;
-    bin.length = std::max(bin.length, character.length);
-    return bin.start;
+    WaveSum& part = wave_sums_[sum_of_wave_[wave]];
+    part.even &= character.real && (part.length - character.length) % 2 == 0;
+    part.length = std::max(part.length, character.length);
+    return part.start;
   }
 
   void prepare(const Cone& cone) {
     const Modulus m = field_;
     const size_t edges = cone.edges.size();
-    const int64_t order = cone.root_order, slots = cone.target->characters;
+    const int64_t order = cone.root_order, waves = cone.period->characters;
     Roots::Root* roots = current_roots_ = roots_.powers(order);
     const Vec inverse = field_.invert_integer(cone.basis->determinant());
-    bins_.clear();
-    bin_of_slot_.assign(slots, -1);
+    wave_sums_.clear();
+    sum_of_wave_.assign(waves, -1);
     characters_.clear();
     roots_.extend(roots[0], true, terms_);
     size_t kept = 0;
@@ -94,19 +95,19 @@ class ConeSeries final : public ConeSum {
       Vec other = one();
       for (size_t j = 0; j < edges; ++j) {
         if (values[j] == 0) continue;
-        const int copies = cone.edges[j].copies;
+        const int multiplicity = cone.edges[j].multiplicity;
         const Vec factor = roots[values[j]].gap_inverse;
-        other = m.mul(other, copies == 1 ? factor : m.power(factor, copies));
+        other = m.mul(other, multiplicity == 1 ? factor : m.power(factor, multiplicity));
         std::swap(other, character.constant);
         // 1 / (1 - 1/z) = -z / (1 - z)
-        character.turn += int64_t{values[j]} * copies;
-        character.length -= copies;
+        character.turn += int64_t{values[j]} * multiplicity;
+        character.length -= multiplicity;
         character.real &= is_real(values[j]);
       }
       character.constant = m.mul(character.constant, other);
-      const int64_t slot = values[edges + 1];
-      character.bin = bin_for(slot, character);
-      character.conjugate_bin = bin_for(slot ? slots - slot : 0, character);
+      const int64_t wave = values[edges + 1];
+      character.place = sum_for(wave, character);
+      character.conjugate_place = sum_for(wave ? waves - wave : 0, character);
       characters_.push_back(character);
       kept += character.length;
       if (character.length > 1)
@@ -115,7 +116,7 @@ class ConeSeries final : public ConeSum {
     }
     factors_.resize(edges + 1);
     expansions_.resize(std::max(expansions_.size(), kept));
-    series_.resize(std::max(series_.size(), bins_.size() * (terms_ + kBlock)));
+    series_.resize(std::max(series_.size(), wave_sums_.size() * (terms_ + kBlock)));
   }
 
   // Sets the coefficients first, first + stride, ... of u T'/T, for the product T over the edges.
@@ -140,7 +141,7 @@ class ConeSeries final : public ConeSum {
   void expand_character(const Cone& cone, size_t index) {
     const Modulus m = field_;
     const Character& character = characters_[index];
-    const size_t edges = cone.edges.size(), count = edges + !cone.loose.empty();
+    const size_t edges = cone.edges.size(), count = edges + !cone.inactive.empty();
     const int32_t* values = &cone.characters[index * (edges + 2)];
     Vec constant = character.constant, other = inverses_[edges];
     for (size_t j = 0; j < edges; ++j) {
@@ -161,16 +162,16 @@ class ConeSeries final : public ConeSum {
     exponentiate(logarithmic_.data(), todd, length, reciprocals_.data(), stride, m);
   }
 
-  // Sorts the characters into bins for the current residue, on which their phases depend.
-  void fill_bins(const Cone& cone, int64_t residue) {
+  // Adds up the characters of each wave for the current residue, on which their phases depend.
+  void add_characters(const Cone& cone, int64_t residue) {
     const Modulus m = field_;
     const size_t edges = cone.edges.size();
     const int64_t order = cone.root_order;
     const auto root = [&](int64_t a) {
       return current_roots_[(a %= order) < 0 ? a + order : a].value;
     };
-    for (const Bin& bin : bins_)
-      std::fill_n(&series_[bin.start + terms_ - bin.length], bin.length, zero());
+    for (const WaveSum& part : wave_sums_)
+      std::fill_n(&series_[part.start + terms_ - part.length], part.length, zero());
     const int32_t* values = cone.characters.data();
     for (const Character& character : characters_) {
       int64_t phase = values[edges] * residue;
@@ -178,12 +179,12 @@ class ConeSeries final : public ConeSum {
       values += edges + 2;
       const Vec* todd = &expansions_[character.start];
       const int stride = character.real ? 2 : 1;
-      Vec* sum = &series_[character.bin + terms_ - character.length];
+      Vec* sum = &series_[character.place + terms_ - character.length];
       Vec factor = root(phase);
       for (int i = 0; i * stride < character.length; ++i)
         sum[i * stride] = m.add(sum[i * stride], m.mul(factor, todd[i]));
       if (character.real) continue;
-      sum = &series_[character.conjugate_bin + terms_ - character.length];
+      sum = &series_[character.conjugate_place + terms_ - character.length];
       factor = (terms_ - character.length) % 2 ? -root(character.turn - phase)
                                                : root(character.turn - phase);
       for (int i = 0; i < character.length; ++i, factor = -factor)
@@ -195,29 +196,29 @@ class ConeSeries final : public ConeSum {
     const Modulus m = field_;
     const size_t edges = cone.edges.size();
     // What remains of each edge's factor is e^(u (shift - 1/2) L), taken once for all its copies.
-    int64_t offset = forms_.loose_shift;
+    int64_t offset = forms_.inactive_shift;
     Dot twice = Dot::start(zero());
     gaps_.clear();
     bounds_.clear();
     for (size_t j = 0; j < edges; ++j) {
       const Cone::Edge& edge = cone.edges[j];
       twice.make_room(static_cast<int>(j), m);
-      twice.add(forms_.on_edge(j), broadcast(2.0 * edge.shift - edge.copies));
-      offset -= int64_t{edge.copies} * (edge.copies - 1) / 2;
+      twice.add(forms_.on_edge(j), broadcast(2.0 * edge.shift - edge.multiplicity));
+      offset -= int64_t{edge.multiplicity} * (edge.multiplicity - 1) / 2;
       gaps_.push_back(edge.gap);
       bounds_.push_back(edge.shift + edge.carry);
     }
     const Vec centre = m.mul(m.add(twice.finish(m), field_.from(offset)), reciprocals_[2]);
     const Vec inverse = field_.invert_integer(cone.degree);
     exponential(one(), forms_.on_vertex, vertex_powers_.data(), terms_, reciprocals_.data(), m);
-    const Fan::Target& target = *cone.target;
-    for (int64_t residue = 0; residue < target.residues; ++residue) {
-      fill_bins(cone, cone.first_residue + residue);
+    const Fan::Period& period = *cone.period;
+    for (int64_t residue = 0; residue < period.residues; ++residue) {
+      add_characters(cone, cone.first_residue + residue);
       Dot sum = Dot::start(zero());
       for (size_t j = 0; j < edges; ++j) {
         sum.make_room(static_cast<int>(j), m);
         sum.add(forms_.on_edge(j), field_.from(gaps_[j]));
-        gaps_[j] = gaps_[j] - cone.edges[j].step;
+        gaps_[j] = gaps_[j] - cone.edges[j].remainder;
         if (gaps_[j] < cone.edges[j].least) {
           gaps_[j] = gaps_[j] + cone.degree;
           ++bounds_[j];
@@ -225,35 +226,35 @@ class ConeSeries final : public ConeSum {
       }
       const Vec shift = m.add(centre, m.mul(sum.finish(m), inverse));
       exponential(one(), shift, shift_.data(), terms_, reciprocals_.data(), m);
-      for (const Bin& bin : bins_) {
+      for (const WaveSum& part : wave_sums_) {
         stop.check();
-        add_slot(bin, target.first_slot - first_slot_ + residue * target.characters + bin.slot,
+        add_wave(part, period.first_wave - first_wave_ + residue * period.characters + part.wave,
                  beta);
       }
     }
   }
 
-  void apply_shift(const Bin& bin) {
-    const Vec* series = &series_[bin.start + terms_ - bin.length];
-    if (!bin.even || bin.length < 4 * kBlock)
-      return multiply(series, shift_.data(), shifted_.data(), bin.length, 1, field_);
+  void apply_shift(const WaveSum& part) {
+    const Vec* series = &series_[part.start + terms_ - part.length];
+    if (!part.even || part.length < 4 * kBlock)
+      return multiply(series, shift_.data(), shifted_.data(), part.length, 1, field_);
     // An even series multiplies the even and the odd half of the other by themselves.
-    for (int i = 0; 2 * i < bin.length; ++i) halved_[i] = series[2 * i];
+    for (int i = 0; 2 * i < part.length; ++i) halved_[i] = series[2 * i];
     for (int parity = 0; parity < 2; ++parity) {
-      const int length = (bin.length + 1 - parity) / 2;
+      const int length = (part.length + 1 - parity) / 2;
       for (int i = 0; i < length; ++i) half_shift_[i] = shift_[2 * i + parity];
       multiply(halved_.data(), half_shift_.data(), shifted_.data() + parity, length, 2, field_);
     }
   }
 
-  // The coefficient of k^i takes that of u^(m - i) from the bin, for each degree m in the weight.
-  void add_slot(const Bin& bin, int64_t slot, size_t beta) {
+  // The coefficient of k^i takes that of u^(m - i) from the sum, for each degree m in the weight.
+  void add_wave(const WaveSum& part, int64_t wave, size_t beta) {
     const Modulus m = field_;
-    apply_shift(bin);
-    const int pole = bin.length - (terms_ - order_);
-    Vec* sum = &sums_[slot * weights_.size() * terms_];
+    apply_shift(part);
+    const int pole = part.length - (terms_ - order_);
+    Vec* sum = &sums_[wave * weights_.size() * terms_];
     for (const std::vector<Component>& weight : weights_) {
-      for (int i = 0; i < bin.length; ++i) {
+      for (int i = 0; i < part.length; ++i) {
         if (terms_ == order_ + 1 && !weight.empty()) {
           sum[i] = m.add(sum[i],
                          m.mul(m.mul(weight[0].values[0], vertex_powers_[i]), shifted_[pole - i]));
@@ -280,12 +281,12 @@ class ConeSeries final : public ConeSum {
   Padded logarithmic_, halved_, half_shift_, shift_, shifted_, vertex_powers_;
   std::vector<std::vector<Component>> weights_;
 
-  int64_t first_slot_ = 0;
+  int64_t first_wave_ = 0;
   Vecs sums_, expansions_, series_, inverses_;
   Roots::Root* current_roots_ = nullptr;
   std::vector<Character> characters_;
-  std::vector<Bin> bins_;
-  std::vector<int> bin_of_slot_;
+  std::vector<WaveSum> wave_sums_;
+  std::vector<int> sum_of_wave_;
   std::vector<const Vec*> factors_;
   Vector gaps_;
   // The least value of each edge's form in the current residue.

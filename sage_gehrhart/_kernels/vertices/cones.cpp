@@ -8,7 +8,7 @@ namespace gehrhart {
 
 int Fan::pole_order() const {
   int order = rank() - 1;
-  for (const Multiple& multiple : multiples) order += multiple.copies - 1;
+  for (const Binomial& binomial : binomials) order += binomial.multiplicity - 1;
   return order;
 }
 
@@ -24,7 +24,7 @@ int Fan::enter(size_t simplex, Basis& basis) const {
 
 namespace {
 
-// The form of edge j is `wholes[j]` times the grading plus the form that `step` belongs to.
+// The form of edge j is `wholes[j]` times the grading plus the form that `remainder` belongs to.
 void list_characters(Cone& cone, const Group& group, const std::vector<int64_t>& wholes) {
   const int64_t order = group.modulus();
   const size_t edges = cone.edges.size();
@@ -33,19 +33,19 @@ void list_characters(Cone& cone, const Group& group, const std::vector<int64_t>&
     const auto complex = std::find_if(character.begin(), character.end(),
                                       [&](int64_t a) { return a != 0 && 2 * a != order; });
     if (complex != character.end() && 2 * *complex > order) return;
-    int64_t on_k = character[edges], slot = 0;
+    int64_t on_k = character[edges], wave = 0;
     for (size_t j = 0; j < edges; ++j) on_k += character[j] * wholes[j];
     on_k %= order;
-    if (cone.target->characters > 1) {
+    if (cone.period->characters > 1) {
       // The ray is a lattice point, so the character's phase on it is a whole number of turns.
       __int128 phase = static_cast<__int128>(on_k) * cone.degree.word();
       for (size_t j = 0; j < edges; ++j)
-        phase += static_cast<__int128>(character[j]) * cone.edges[j].step.word();
-      slot = static_cast<int64_t>(phase / order) % cone.target->characters;
+        phase += static_cast<__int128>(character[j]) * cone.edges[j].remainder.word();
+      wave = static_cast<int64_t>(phase / order) % cone.period->characters;
     }
     cone.characters.insert(cone.characters.end(), character.begin(), character.end() - 1);
     cone.characters.push_back(static_cast<int32_t>(on_k));
-    cone.characters.push_back(static_cast<int32_t>(slot));
+    cone.characters.push_back(static_cast<int32_t>(wave));
   });
 }
 
@@ -56,9 +56,9 @@ class Walker {
         stop_(stop),
         visit_(visit),
         basis_(fan.rank()),
-        multiple_of_(fan.rows.size(), -1) {
-    for (size_t i = 0; i < fan.multiples.size(); ++i)
-      multiple_of_[fan.multiples[i].row] = static_cast<int>(i);
+        binomial_of_(fan.rows.size(), -1) {
+    for (size_t i = 0; i < fan.binomials.size(); ++i)
+      binomial_of_[fan.binomials[i].row] = static_cast<int>(i);
   }
 
   void walk(size_t simplex, Part part) {
@@ -66,8 +66,8 @@ class Walker {
     cone_.degree_position = fan_.enter(simplex, basis_);
     cone_.ray = &fan_.rays[fan_.ray(simplex)];
     cone_.degree = dot(*cone_.ray, fan_.rows.back());
-    if (fan_.targets.empty()) return emit(basis_, nullptr, 1, part);
-    cone_.target = &fan_.targets[fan_.ray(simplex)];
+    if (fan_.periods.empty()) return emit(basis_, nullptr, 1, part);
+    cone_.period = &fan_.periods[fan_.ray(simplex)];
     if (Barvinok::keeps(basis_, fan_.roots_order)) return emit(basis_, nullptr, 1, part);
 
     // Strict rows move the apex a little in this direction, which tells how new forms round.
@@ -81,7 +81,7 @@ class Walker {
       emit(basis, &rows, sign, rest);
     };
     Barvinok(fan_.roots_order, cone_.degree_position, leaf, stop_)
-        .decompose(basis_, forms, *cone_.ray, cone_.target->characters, part);
+        .decompose(basis_, forms, *cone_.ray, cone_.period->characters, part);
   }
 
  private:
@@ -90,25 +90,25 @@ class Walker {
     cone_.basis = &basis;
     cone_.sign = sign;
     cone_.edges.clear();
-    std::vector<char> tight(fan_.multiples.size());
+    std::vector<char> tight(fan_.binomials.size());
     for (int j = 0; j < basis.rank(); ++j) {
       if (j == cone_.degree_position) continue;
       Cone::Edge edge{j, 1, 0, 0, 0, 0, 0};
-      const int row = basis.name(j), multiple = row == Basis::kUnnamed ? -1 : multiple_of_[row];
-      if (multiple >= 0) {
-        edge.copies = fan_.multiples[multiple].copies;
-        edge.shift = fan_.multiples[multiple].shift;
-        tight[multiple] = true;
+      const int row = basis.name(j), binomial = row == Basis::kUnnamed ? -1 : binomial_of_[row];
+      if (binomial >= 0) {
+        edge.multiplicity = fan_.binomials[binomial].multiplicity;
+        edge.shift = fan_.binomials[binomial].shift;
+        tight[binomial] = true;
       } else {
         edge.least =
             row == Basis::kUnnamed ? dot((*forms)[j], inward_).sign() > 0 : fan_.strict[row];
       }
       cone_.edges.push_back(std::move(edge));
     }
-    cone_.loose.clear();
+    cone_.inactive.clear();
     for (size_t i = 0; i < tight.size(); ++i)
-      if (!tight[i]) cone_.loose.push_back(static_cast<int>(i));
-    if (cone_.target) add_periodic_data(basis, forms);
+      if (!tight[i]) cone_.inactive.push_back(static_cast<int>(i));
+    if (cone_.period) add_periodic_data(basis, forms);
     visit_(cone_);
   }
 
@@ -125,10 +125,10 @@ class Walker {
     for (Cone::Edge& edge : cone_.edges) {
       const Int value =
           dot(forms ? (*forms)[edge.position] : fan_.rows[basis.name(edge.position)], *cone_.ray);
-      edge.step = value % degree;
-      wholes.push_back(((value - edge.step) / degree).mod(order));
-      edge.gap = (-edge.step * residue - edge.least) % degree + edge.least;
-      edge.carry = ((edge.step * residue + edge.gap) / degree).mod(order);
+      edge.remainder = value % degree;
+      wholes.push_back(((value - edge.remainder) / degree).mod(order));
+      edge.gap = (-edge.remainder * residue - edge.least) % degree + edge.least;
+      edge.carry = ((edge.remainder * residue + edge.gap) / degree).mod(order);
     }
     list_characters(cone_, group, wholes);
   }
@@ -137,7 +137,7 @@ class Walker {
   Stop& stop_;
   const std::function<void(const Cone&)>& visit_;
   Basis basis_;
-  std::vector<int> multiple_of_;
+  std::vector<int> binomial_of_;
   Cone cone_{};
   Vector inward_;
 };

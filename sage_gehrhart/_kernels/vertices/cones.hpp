@@ -1,4 +1,5 @@
-// The vertex cones of Brion's theorem, as exact data for the modular kernels.
+// In: a triangulated normal fan. Out: signed simplicial cones, as exact data for the modular loops.
+// By Brion's theorem, a sum over the polytope is the sum of those over its vertex cones.
 #pragma once
 
 #include <functional>
@@ -13,16 +14,17 @@
 namespace gehrhart {
 
 struct Fan {
-  // The factor binomial(s - shift + copies - 1, copies - 1) of the weight, for the value s of a
-  // row. It counts the ways to write s as a sum, so it turns a simple pole into a multiple one.
-  struct Multiple {
-    int row, copies, shift;
+  // The factor binomial(s - shift + multiplicity - 1, multiplicity - 1) of the weight, for the
+  // value s of a row. It counts the ways to write s as a sum, so it turns a simple pole into a
+  // multiple one.
+  struct Binomial {
+    int row, multiplicity, shift;
   };
   // Where the quasipolynomial of a ray's cones goes. Write k = rho + P k' for a divisor P of the
-  // ray's degree. A slot holds a polynomial in k for each residue rho and each of the degree / P
-  // characters of k'.
-  struct Target {
-    int64_t first_slot, residues, characters;
+  // ray's degree. There is a wave, a polynomial in k, for each residue rho and each of the
+  // degree / P characters of k'.
+  struct Period {
+    int64_t first_wave, residues, characters;
   };
 
   Matrix rays;
@@ -32,15 +34,15 @@ struct Fan {
   std::vector<char> strict;
   // For each simplex, its ray and then rank - 1 rows.
   std::vector<int32_t> simplices;
-  std::vector<Multiple> multiples;
+  std::vector<Binomial> binomials;
   // The rest of the weight is a polynomial in these forms.
   Matrix forms;
   std::shared_ptr<const Exponents> exponents;
 
-  // Without targets, the fan is for an integral.
-  std::vector<Target> targets;
+  // Without periods, the fan is for an integral.
+  std::vector<Period> periods;
   int64_t roots_order = 1;
-  // If set, P is the degree, and the one slot is for the residue of this number.
+  // If set, P is the degree, and the one wave is for the residue of this number.
   std::optional<Int> only_degree;
 
   int rank() const { return static_cast<int>(rows.back().size()); }
@@ -56,11 +58,12 @@ struct Fan {
 // The lattice points whose facet forms are at least their shifts, counted `sign` times.
 struct Cone {
   struct Edge {
-    int position, copies, shift;
+    int position, multiplicity, shift;
     // For the first residue, the form exceeds k times its value at the vertex by at least
     // shift + gap / degree, and that bound is the integer shift + carry, modulo the root's order.
-    // With each step of k the gap falls by `step`; below `least` it wraps, and the carry grows.
-    Int gap, step;
+    // With each step of k the gap falls by `remainder`; below `least` it wraps, and the carry
+    // grows.
+    Int gap, remainder;
     int least;
     int64_t carry;
   };
@@ -71,10 +74,10 @@ struct Cone {
   Part part;
   const Vector* ray;
   Int degree;
-  const Fan::Target* target;
+  const Fan::Period* period;
   std::vector<Edge> edges;
-  // The multiples whose rows are no facets of this cone.
-  std::vector<int> loose;
+  // The binomials whose rows are no facets of this cone.
+  std::vector<int> inactive;
   // One of each conjugate pair: its values on the edges and on k as powers of a root of unity,
   // and then the character of k' that it belongs to.
   std::vector<int32_t> characters;

@@ -1,6 +1,7 @@
-// From the slots of the vertex engine to values of the quasipolynomial.
+// In: the waves W of the vertex engine. Out: values of the quasipolynomial. At k = rho + P k', a
+// period with c characters adds the sum over a < c of W[rho, a](k) exp(2 pi i a k' / c).
 
-inline void evaluate(const Fan& fan, const Primes& primes, Table slots, const Int& first,
+inline void evaluate(const Fan& fan, const Primes& primes, Table waves, const Int& first,
                      size_t count, Table result, Stop& stop) {
   const Field field(primes);
   const Modulus m = field;
@@ -8,19 +9,19 @@ inline void evaluate(const Fan& fan, const Primes& primes, Table slots, const In
                width = weights * terms;
   Vecs values(weights * count, zero()), polynomials, powers, constituent(width);
   int64_t done = 0;
-  for (const Fan::Target& target : fan.targets) {
-    if (target.first_slot < done) continue;
-    const size_t residues = target.residues, characters = target.characters,
-                 period = residues * characters;
-    done = target.first_slot + period;
-    polynomials.resize(period * width);
+  for (const Fan::Period& period : fan.periods) {
+    if (period.first_wave < done) continue;
+    const size_t residues = period.residues, characters = period.characters,
+                 length = residues * characters;
+    done = period.first_wave + length;
+    polynomials.resize(length * width);
     for (size_t i = 0; i < polynomials.size(); ++i)
-      polynomials[i] = field.read(slots, target.first_slot * width + i);
+      polynomials[i] = field.read(waves, period.first_wave * width + i);
     const Vec root = m.power(field.root, fan.roots_order / characters);
     powers.assign(characters, one());
     for (size_t a = 1; a < characters; ++a) powers[a] = m.mul(powers[a - 1], root);
-    for (size_t start = 0; start < std::min(period, count); ++start) {
-      const size_t residue = (first + static_cast<int64_t>(start)).mod(period);
+    for (size_t start = 0; start < std::min(length, count); ++start) {
+      const size_t residue = (first + static_cast<int64_t>(start)).mod(length);
       const Vec* by_character = &polynomials[residue % residues * characters * width];
       for (size_t i = 0; i < width; ++i) {
         Dot sum = Dot::start(zero());
@@ -31,7 +32,7 @@ inline void evaluate(const Fan& fan, const Primes& primes, Table slots, const In
         }
         constituent[i] = sum.finish(m);
       }
-      for (size_t i = start; i < count; i += period) {
+      for (size_t i = start; i < count; i += length) {
         stop.check();
         const Vec k = field.from(first + static_cast<int64_t>(i));
         for (size_t w = 0; w < weights; ++w) {

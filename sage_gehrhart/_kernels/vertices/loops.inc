@@ -9,6 +9,6 @@
 #include "evaluate.inc"
 
 std::unique_ptr<ConeSum> cone_sum(const Fan& fan, const Primes& primes, Stop& stop) {
-  if (fan.targets.empty()) return std::unique_ptr<ConeSum>(new ConeIntegral(fan, primes, stop));
+  if (fan.periods.empty()) return std::unique_ptr<ConeSum>(new ConeIntegral(fan, primes, stop));
   return std::unique_ptr<ConeSum>(new ConeSeries(fan, primes, stop));
 }

@@ -9,9 +9,9 @@ std::unique_ptr<ConeSum> cone_sum(const LaneGroup& group, const Fan& fan, Stop& 
   return GEHRHART_FOR(group.instructions, cone_sum)(fan, group.primes, stop);
 }
 
-void evaluate_slots(const LaneGroup& group, const Fan& fan, Table slots, const Int& first,
+void evaluate_waves(const LaneGroup& group, const Fan& fan, Table waves, const Int& first,
                     size_t count, Table result, Stop& stop) {
-  GEHRHART_FOR(group.instructions, evaluate)(fan, group.primes, slots, first, count, result, stop);
+  GEHRHART_FOR(group.instructions, evaluate)(fan, group.primes, waves, first, count, result, stop);
 }
 
 }  // namespace gehrhart

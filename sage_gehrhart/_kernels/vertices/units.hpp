@@ -1,4 +1,5 @@
-// One unit of work of the vertex engine.
+// One unit of work of the vertex engine. In: a share of a fan's simplices. Out: for each prime,
+// the sum of what their cones contribute to the waves, or to the integral.
 #pragma once
 
 #include "../modular/workspaces.hpp"
@@ -9,15 +10,15 @@ namespace gehrhart {
 class ConeSum {
  public:
   virtual ~ConeSum() = default;
-  virtual void start(int64_t first_slot, int64_t slots) = 0;
+  virtual void start(int64_t first_wave, int64_t waves) = 0;
   virtual void add(const Cone& cone, Stop& stop) = 0;
-  // Writes polynomials in k by slot and weight; for an integral, what TreeSum::integral does.
+  // Writes polynomials in k by wave and weight; for an integral, what TreeSum::integral does.
   virtual void finish(Table result) = 0;
 };
 
 std::unique_ptr<ConeSum> cone_sum(const LaneGroup& group, const Fan& fan, Stop& stop);
-// For each weight, the values at k = first, ..., first + count - 1 of the summed slots.
-void evaluate_slots(const LaneGroup& group, const Fan& fan, Table slots, const Int& first,
+// For each weight, the values at k = first, ..., first + count - 1 of the summed waves.
+void evaluate_waves(const LaneGroup& group, const Fan& fan, Table waves, const Int& first,
                     size_t count, Table result, Stop& stop);
 
 class VertexUnits {
@@ -28,15 +29,15 @@ class VertexUnits {
   size_t prime_count() const { return primes_.primes.size(); }
 
   // All primes go together, so that each cone is decomposed once.
-  void run(const std::string& instruction_set, const Share& share, int64_t first_slot,
-           int64_t slots, Table result, Stop& stop) {
+  void run(const std::string& instruction_set, const Share& share, int64_t first_wave,
+           int64_t waves, Table result, Stop& stop) {
     const std::vector<LaneGroup> groups = lane_groups(instruction_set, primes_, 0, prime_count());
     workspaces_.with([&](Workspaces<ConeSum>::Workspace& workspace) {
       std::vector<ConeSum*> sums;
       for (const LaneGroup& group : groups) {
         std::unique_ptr<ConeSum>& sum = workspace.sums[{group.instructions, group.first}];
         if (!sum) sum = cone_sum(group, fan_, stop);
-        sum->start(first_slot, slots);
+        sum->start(first_wave, waves);
         sums.push_back(sum.get());
       }
       for_each_cone(fan_, share, stop, [&](const Cone& cone) {
@@ -46,10 +47,10 @@ class VertexUnits {
     });
   }
 
-  void evaluate(const std::string& instruction_set, Table slots, const Int& first, size_t count,
+  void evaluate(const std::string& instruction_set, Table waves, const Int& first, size_t count,
                 Table result, Stop& stop) const {
     for (const LaneGroup& group : lane_groups(instruction_set, primes_, 0, prime_count()))
-      evaluate_slots(group, fan_, slots.from_row(group.first), first, count,
+      evaluate_waves(group, fan_, waves.from_row(group.first), first, count,
                      result.from_row(group.first), stop);
   }
 
