@@ -1,10 +1,22 @@
-"""Read a polynomial from text. Nothing in the text is ever evaluated as code."""
+"""
+Read a polynomial from text. Nothing in the text is ever evaluated as code.
+
+Weights, relations and Normaliz's symbolic constraints share this grammar::
+
+    sum      product (("+" | "-") product)*
+    product  power (("*" | "/" | nothing) power)*
+    power    ("+" | "-")* (number | name | "(" sum ")") (("^" | "**") integer)?
+
+Decimal numbers are exact, and ``x[1]`` is the name ``x1``.
+"""
 
 from __future__ import annotations
 
 import re
+from collections.abc import Mapping
 from fractions import Fraction
-from typing import Any, NoReturn
+from functools import cached_property
+from typing import NoReturn
 
 from sage.rings.integer import Integer
 
@@ -12,22 +24,53 @@ from .terms import Terms
 from .weight import MAX_DEGREE, Weight, check_size
 
 MAX_NESTING = 100
+MAX_DECIMAL_EXPONENT = 1000
 
+Number = Fraction | int
+
+_NUMBER = re.compile(r"([0-9]*\.[0-9]+|[0-9]+\.?)(?:([eE])([-+]?[0-9]+))?")
 _TOKEN = re.compile(
-    r"x\s*\[\s*[0-9]+\s*\]|[A-Za-z_][A-Za-z0-9_]*|[0-9]*\.[0-9]+|[0-9]+\.?|\*\*|\S",
+    r"[^\W\d]\w*(?:\s*\[\s*[0-9]+\s*\])?"
+    r"|(?:[0-9]*\.[0-9]+|[0-9]+\.?)(?:[eE][-+]?[0-9]+)?"
+    r"|\*\*|[<>=!]=|\S"
 )
-_END = ""
+# What typeset text has in place of the plain signs.
+_PLAIN = str.maketrans(
+    dict.fromkeys("\u2212\u2010\u2011\u2012\u2013", "-") | dict.fromkeys("\xb7\xd7\u22c5", "*")
+)
+END = ""
 
 
-def parse(text: str, variables: int, names: dict[str, int] | None = None) -> Weight:
+def parse(text: str, variables: int, names: Mapping[str, int] | None = None) -> Weight:
     """
-    Return the polynomial in ``x1``, ..., which may also be written ``x[1]``, ....
+    Return the polynomial in ``x1``, ....
 
     ``names`` replaces these with other names and the indices of their variables.
     """
     if names is None:
         names = {f"x{i + 1}": i for i in range(variables)}
-    return _Parser(text.replace("\N{MINUS SIGN}", "-"), variables, names).whole()
+    return Parser(text, variables, names).whole()
+
+
+def tokens_of(text: str) -> list[str]:
+    """Return the names, numbers and signs of a text."""
+    return _TOKEN.findall(text.translate(_PLAIN))
+
+
+def name_of(token: str) -> str | None:
+    """Return the name that a token stands for, if it is one."""
+    stem, bracket, index = token.partition("[")
+    if bracket and index.endswith("]") and _is_integer(index := index[:-1].strip()):
+        token = stem.rstrip() + (index.lstrip("0") or "0")
+    return token if token.isidentifier() and stem else None
+
+
+def not_a_variable(name: str, names: Mapping[str, int]) -> str:
+    """Return the words that refuse an unknown name."""
+    known = list(names)
+    hint = "; for the degree, give dilation='k'" if name == "k" else ""
+    listed = ", ".join(known if len(known) < 6 else [*known[:2], "...", *known[-2:]])
+    return f"{name[:20]} is not one of the {len(known)} variables {listed}{hint}"
 
 
 def _is_integer(token: str) -> bool:
@@ -39,30 +82,39 @@ def _integer(digits: str) -> int:
     return int(digits) if len(digits) < 600 else int(Integer(digits, 10))
 
 
-class _Parser:
+class Parser:
     """Recursive descent. A monomial never becomes a ``Weight``, so long sums are read fast."""
 
-    def __init__(self, text: str, variables: int, names: dict[str, int]) -> None:
+    subject = "the weight as a polynomial"
+
+    def __init__(self, text: str, variables: int, names: Mapping[str, int]) -> None:
         self.text = text
-        self.tokens = [*_TOKEN.findall(text), _END, _END, _END, _END]
+        self.tokens = [*tokens_of(text), END, END, END, END]
         self.position = 0
         self.variables = variables
         self.names = names
 
+    @cached_property
+    def spans(self) -> list[tuple[int, int]]:
+        return [match.span() for match in _TOKEN.finditer(self.text.translate(_PLAIN))]
+
+    def gap(self) -> str:
+        """Return the white space before the next token, which is neither the first nor the end."""
+        return self.text[self.spans[self.position - 1][1] : self.spans[self.position][0]]
+
     def whole(self) -> Weight:
         weight = self.sum(0)
-        if self.tokens[self.position] != _END:
+        if self.tokens[self.position] != END:
             self.fail("expected +, -, *, / or ^")
         return weight
 
     def fail(self, reason: str) -> NoReturn:
-        starts = [match.start() for match in _TOKEN.finditer(self.text)]
-        if self.position < len(starts):
-            start = starts[self.position]
+        if self.position < len(self.spans):
+            start = self.spans[self.position][0]
             place = f"at character {start + 1} ({self.text[start : start + 20]!r})"
         else:
             place = "at its end"
-        raise ValueError(f"cannot read the weight as a polynomial {place}: {reason}")
+        raise ValueError(f"cannot read {self.subject} {place}: {reason}")
 
     def sum(self, depth: int) -> Weight:
         if depth > MAX_NESTING:
@@ -82,10 +134,10 @@ class _Parser:
             summands.append(Weight.from_terms(terms, self.variables))
         return summands[0] if len(summands) == 1 else Weight.sum(summands, self.variables)
 
-    def product(self, depth: int) -> tuple[Any, tuple[int, ...], list[Weight]]:
+    def product(self, depth: int) -> tuple[Number, tuple[int, ...], list[Weight]]:
         """Read one summand, with its sign: a number, a monomial and the other factors."""
         tokens, names = self.tokens, self.names
-        scalar: Any = 1
+        scalar: Number = 1
         monomial = [0] * self.variables
         others = []
         dividing = False
@@ -93,10 +145,10 @@ class _Parser:
             while (token := tokens[self.position]) in ("+", "-"):
                 scalar = -scalar if token == "-" else scalar
                 self.position += 1
-            if token in names or token[-1:] == "]" and len(token) > 1:
+            if token in names or len(token) > 1 and token[-1] == "]":
                 if dividing:
                     self.fail("only numbers can be divided by")
-                index = names[token] if token in names else self.bracketed(token)
+                index = names[token] if token in names else self.index(token)
                 self.position += 1
                 monomial[index] += self.exponent() if tokens[self.position] in ("^", "**") else 1
             else:
@@ -117,24 +169,32 @@ class _Parser:
                     scalar = Fraction(scalar) / value if dividing else scalar * value
                     check_size(scalar)
             token = tokens[self.position]
-            if token != "*" and token != "/":
-                return scalar, tuple(monomial), others
             dividing = token == "/"
-            self.position += 1
+            if dividing or token == "*":
+                self.position += 1
+            elif token in ("+", "-", ")", END) or not self.juxtaposed(depth):
+                return scalar, tuple(monomial), others
 
-    def bracketed(self, token: str) -> int:
-        name = "x" + token[token.index("[") + 1 : -1].strip().lstrip("0")
-        if name not in self.names:
+    def juxtaposed(self, depth: int) -> bool:
+        """Tell whether another factor follows without a ``*``, as in ``2x`` or ``2(x + 1)``."""
+        token = self.tokens[self.position]
+        if token == "(":
+            # x(1) and abs(x) are no products.
+            follows = not name_of(self.tokens[self.position - 1])
+        else:
+            follows = bool(name_of(token))
+        return follows and "\n" not in self.gap()
+
+    def index(self, token: str) -> int:
+        name = name_of(token)
+        if name is None or name not in self.names:
             self.unknown(token)
         return self.names[name]
 
     def unknown(self, token: str) -> NoReturn:
-        known = list(self.names)
-        hint = "; for the degree, give dilation='k'" if token == "k" else ""
-        listed = ", ".join(known if len(known) < 6 else [*known[:2], "...", *known[-2:]])
-        self.fail(f"{token[:20]} is not one of the {len(known)} variables {listed}{hint}")
+        self.fail(not_a_variable(token, self.names))
 
-    def atom(self, depth: int) -> Any:
+    def atom(self, depth: int) -> Weight | Number:
         """Read a number or a parenthesis; a constant comes back as a number."""
         tokens, at = self.tokens, self.position
         token = tokens[at]
@@ -155,14 +215,24 @@ class _Parser:
                 self.fail("expected an operator or a closing parenthesis")
             self.position += 1
             return self.simplified(weight)
-        if "." in token and len(token) > 1:
-            self.fail("floating-point numbers are not exact; write a fraction such as 1/2")
+        if number := _NUMBER.fullmatch(token):
+            return self.decimal(*number.groups(""))
         if token.isidentifier():
             self.unknown(token)
         self.fail("expected a number, a variable or a parenthesis")
 
+    def decimal(self, digits: str, letter: str, exponent: str) -> Number:
+        name = letter + exponent if _is_integer(exponent) else letter
+        if name in self.names:
+            self.fail(f"this is a number or a product with {name}; write out the *")
+        if len(exponent) > 9 or abs(int(exponent or 0)) > MAX_DECIMAL_EXPONENT:
+            self.fail(f"a decimal exponent may be at most {MAX_DECIMAL_EXPONENT}")
+        self.position += 1
+        whole, _, decimals = digits.partition(".")
+        return _integer(whole + decimals) * Fraction(10) ** (int(exponent or 0) - len(decimals))
+
     @staticmethod
-    def simplified(weight: Weight) -> Any:
+    def simplified(weight: Weight) -> Weight | Number:
         if any(product.factors for product in weight.products):
             return weight
         return sum(product.scalar for product in weight.products)
