@@ -9,13 +9,9 @@ from sage.matrix.constructor import matrix
 from sage.rings.integer_ring import ZZ
 
 from .vectors import Rows, unit
+from .vectors import identity as identity
 
 RowsLike = Sequence[Sequence[int]]
-
-
-def identity(size: int) -> Rows:
-    """Return the unit vectors."""
-    return tuple(unit(i, size) for i in range(size))
 
 
 def as_matrix(rows: RowsLike, width: int) -> Any:

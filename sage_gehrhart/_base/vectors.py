@@ -22,6 +22,11 @@ def unit(index: int, length: int) -> Vector:
     return (0,) * index + (1,) + (0,) * (length - index - 1)
 
 
+def identity(size: int) -> Rows:
+    """Return the unit vectors."""
+    return tuple([unit(i, size) for i in range(size)])
+
+
 def negated(vector: Iterable[int]) -> Vector:
     """Return the opposite vector."""
     return tuple([-c for c in vector])

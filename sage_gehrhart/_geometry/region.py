@@ -9,6 +9,8 @@ from math import inf
 from .._base.vectors import Vector
 from .._input.description import Description
 from .monoid import GradedMonoid, not_graded
+from .symmetry import as_constraints
+from .system import System
 
 
 class Region:
@@ -21,6 +23,16 @@ class Region:
         self.description = description
         self._error = error or partial(not_graded, description)
         self._monoid: GradedMonoid | None = None
+        self._system: System | None = None
+
+    def system(self, seconds: float = inf) -> System:
+        """Return the presolved constraints. Only generators need a hull for it, and so time."""
+        if self._system is None:
+            description = self.description
+            if description.generators is not None:
+                description = as_constraints(self.monoid(seconds))
+            self._system = System(description, self._error)
+        return self._system
 
     def monoid(self, seconds: float = inf) -> GradedMonoid:
         """Return the vertices and facets, or raise ``OverBudget`` if they take longer than this."""

@@ -11,7 +11,7 @@ from typing import Any
 from sage.matrix.constructor import matrix
 from sage.rings.integer_ring import ZZ
 
-from .._base.vectors import Rows, Vector, dot, primitive, unit
+from .._base.vectors import Rows, Vector, dot, identity, primitive, unit
 from .._input.description import Description
 from .._weight.terms import affine
 from .._weight.weight import Factor, Weight, factor_degree, linear_parts, partial_degrees
@@ -31,7 +31,19 @@ def prefer_signs(rows: Rows, generators: Rows) -> Rows:
 
 
 def as_constraints(monoid: GradedMonoid) -> Description:
-    """Return the description of a monoid of positive rank by facets and equations."""
+    """Return the description of a monoid by facets and equations."""
+    if monoid.rank == 0:
+        d = monoid.description
+        # No point satisfies 0 > 0, and the origin alone has no polytope.
+        nothing = ((0,) * d.ambient,) * monoid.empty
+        return replace(
+            d,
+            generators=None,
+            inequalities=(),
+            equations=identity(d.ambient),
+            strict=nothing,
+            polytope=False,
+        )
     rays = tuple(map(monoid.embed, monoid.rays))
     equations = query({"cone": rays}, ["Equations"])[0] if monoid.rank < len(rays[0]) else ()
     return replace(
