@@ -1,56 +1,87 @@
-"""The one door to PyNormaliz."""
+"""The one door to Normaliz. Small queries run in this process, and others in a child."""
 
 from __future__ import annotations
 
-import ctypes
-import signal
-import threading
-from collections.abc import Sequence
-from typing import Any
+import time
+from collections.abc import Iterable, Mapping, Sequence
+from math import inf
+from typing import Any, cast
 
-import PyNormaliz_cpp as backend
-from cysignals.alarm import AlarmInterrupt
+from .._base.budget import OverBudget
+from .._runtime.child import Child
+from .._runtime.runner import Runner
+from .._runtime.threads import POLL_SECONDS
+from .normaliz_call import compute
+from .normaliz_inline import compute_inline, is_small
 
-from .._kernels import _native
-
-
-def _interrupt_flag() -> ctypes.c_int:
-    """Return the flag in which Normaliz notes a Ctrl-C, or a dummy if this build hides it."""
-    try:
-        return ctypes.c_int.in_dll(
-            ctypes.CDLL(backend.__file__), "_ZN11libnormaliz15nmz_interruptedE"
-        )
-    except (OSError, ValueError):
-        return ctypes.c_int()
+Matrices = Mapping[str, Iterable[Iterable[int]]]
+#: One nested list of integers for each property, in PyNormaliz's layout.
+Answers = list[Any]
 
 
-_INTERRUPTED = _interrupt_flag()
+class Query:
+    """
+    The named properties of the cone with these input matrices, computed a while at a time.
+
+    The threads and the progress bar are those of the ``Runner`` in whose ``with`` block
+    :meth:`result` is called. One thread may use a query at a time.
+    """
+
+    def __init__(
+        self, inputs: Matrices, properties: Sequence[str], options: Sequence[str] = ()
+    ) -> None:
+        self._inputs = {name: [list(map(int, r)) for r in rows] for name, rows in inputs.items()}
+        self._properties, self._options = list(properties), list(options)
+        self._triangulating = "Triangulation" in properties
+        self._child: Child | None = None
+        self._answers: Answers | None = None
+
+    def result(self, seconds: float = inf) -> Answers:
+        """
+        Return the properties, or pause the work after this time and raise ``OverBudget``.
+
+        A small query is finished whatever the time. After any other exception the work is lost.
+        """
+        if self._answers is None:
+            if self._child is None and is_small(self._inputs, self._triangulating):
+                self._answers = compute_inline(self._inputs, self._properties, self._options)
+            else:
+                self._answers = self._from_child(time.monotonic() + seconds)
+        return self._answers
+
+    def close(self) -> None:
+        """End the work, as collecting this object does. Asking again would start it anew."""
+        if self._child is not None:
+            self._child.close()
+            self._child = None
+
+    def _from_child(self, deadline: float) -> Answers:
+        runner = Runner.current()
+        what = "triangulation" if self._triangulating else "convex hull"
+        try:
+            # In a fork, the parent's child counts as closed.
+            if self._child is None or not self._child.close.alive:
+                # Rays and facets come sorted, but a triangulation may depend on the threads.
+                threads = 1 if self._triangulating else runner.threads
+                arguments = self._inputs, self._properties, self._options, threads
+                self._child = Child(compute, arguments, f"Normaliz's {what}")
+            self._child.resume()
+            with runner.progress(what) as bar:
+                while not self._child.wait(min(POLL_SECONDS, deadline - time.monotonic())):
+                    if time.monotonic() >= deadline:
+                        self._child.pause()
+                        raise OverBudget
+                    bar.show(0)
+            answers = cast(Answers, self._child.result())
+        except OverBudget:
+            raise
+        except BaseException:
+            self.close()
+            raise
+        self.close()
+        return answers
 
 
-def _heeded(result: Any) -> Any:
-    """Raise a Ctrl-C that came after Normaliz last looked; its next call would forget it."""
-    if _INTERRUPTED.value:
-        _INTERRUPTED.value = 0
-        raise KeyboardInterrupt
-    return result
-
-
-def query(
-    inputs: dict[str, Any],
-    properties: Sequence[str],
-    options: Sequence[str] = (),
-) -> list[Any]:
+def query(inputs: Matrices, properties: Sequence[str], options: Sequence[str] = ()) -> Answers:
     """Return the named properties of the cone with these input matrices."""
-    matrices = {name: [list(row) for row in rows] for name, rows in inputs.items()}
-    # One thread keeps the result reproducible, and OpenMP's threads would not survive a fork.
-    threads = backend.NmzSetNumberOfNormalizThreads(1)
-    # Normaliz listens to SIGINT alone, and damages the handler of cysignals on its way out.
-    guard = _native.SignalGuard() if threading.current_thread() is threading.main_thread() else None
-    try:
-        cone = _heeded(backend.NmzCone(**matrices))
-        _heeded(backend.NmzCompute(cone, [*properties, *options]))
-        return [_heeded(backend.NmzResult(cone, name)) for name in properties]
-    finally:
-        backend.NmzSetNumberOfNormalizThreads(threads)
-        if guard is not None and guard.release() == signal.SIGALRM:
-            raise AlarmInterrupt from None
+    return Query(inputs, properties, options).result()

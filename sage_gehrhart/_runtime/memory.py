@@ -5,14 +5,11 @@ from __future__ import annotations
 import math
 import os
 import resource
-from collections.abc import Iterator
-from pathlib import Path
+
+from . import cgroups
 
 # Less than this is granted without asking the system.
 _ALWAYS_GRANTED = 1 << 24
-
-_PROC = Path("/proc")
-_CGROUP = Path("/sys/fs/cgroup")
 
 
 def require_memory(nbytes: float, what: str, advice: str) -> None:
@@ -25,16 +22,17 @@ def require_memory(nbytes: float, what: str, advice: str) -> None:
         return
     available = available_memory()
     if nbytes > available:
-        need = "an unbounded amount" if nbytes == math.inf else f"about {_size(nbytes)}"
+        need = "an unbounded amount" if nbytes == math.inf else f"about {shown_size(nbytes)}"
         raise MemoryError(
-            f"{what} needs {need} of memory, but only {_size(available)} is available; {advice}"
+            f"{what} needs {need} of memory, but only {shown_size(available)} is available; "
+            f"{advice}"
         )
 
 
 def available_memory() -> int:
     """Return the number of bytes that this process can still get, under every limit on it."""
-    status = _fields(_PROC / "self/status")
-    rooms = [_physical_room(status.get("VmRSS", 0)), *_cgroup_rooms()]
+    status = cgroups.fields(cgroups.PROC / "self/status")
+    rooms = [_physical_room(status.get("VmRSS", 0)), *cgroups.memory_rooms()]
     for kind, used in ((resource.RLIMIT_AS, "VmSize"), (resource.RLIMIT_DATA, "VmData")):
         limit = resource.getrlimit(kind)[0]
         if limit != resource.RLIM_INFINITY:
@@ -44,48 +42,11 @@ def available_memory() -> int:
 
 def _physical_room(resident: int) -> int:
     total = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
-    return _fields(_PROC / "meminfo").get("MemAvailable", total - resident)
+    return cgroups.fields(cgroups.PROC / "meminfo").get("MemAvailable", total - resident)
 
 
-def _cgroup_rooms() -> Iterator[int]:
-    """Yield the room in this process's control group and in each one above it."""
-    for line in _read(_PROC / "self/cgroup").splitlines():
-        _, controllers, path = line.split(":", 2)
-        if not controllers:
-            root, names, prefix = _CGROUP, ("memory.max", "memory.current"), ""
-        elif "memory" in controllers.split(","):
-            root, prefix = _CGROUP / "memory", "total_"
-            names = ("memory.limit_in_bytes", "memory.usage_in_bytes")
-        else:
-            continue
-        group = Path(path.lstrip("/"))
-        for folder in (group, *group.parents):
-            limit, used = (_read(root / folder / name).strip() for name in names)
-            if limit.isdigit() and used.isdigit():
-                # Cached files count as used, but are given up on demand.
-                stat = _fields(root / folder / "memory.stat")
-                cache = sum(stat.get(prefix + key, 0) for key in ("active_file", "inactive_file"))
-                yield int(limit) - int(used) + cache
-
-
-def _read(path: Path) -> str:
-    try:
-        return path.read_text(errors="replace")
-    except OSError:
-        return ""
-
-
-def _fields(path: Path) -> dict[str, int]:
-    """Read lines such as ``VmSize: 12 kB`` or ``active_file 4096``, in bytes."""
-    rows = (line.split() for line in _read(path).splitlines())
-    return {
-        row[0].rstrip(":"): int(row[1]) * (1024 if row[-1] == "kB" else 1)
-        for row in rows
-        if len(row) > 1 and row[1].isdigit()
-    }
-
-
-def _size(nbytes: float) -> str:
+def shown_size(nbytes: float) -> str:
+    """Return a number of bytes as people write it."""
     nbytes = int(nbytes)
     for power, unit in enumerate(("bytes", "kB", "MB", "GB", "TB", "PB")):
         if nbytes < 999.5 * 1000**power:

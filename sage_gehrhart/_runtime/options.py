@@ -6,22 +6,26 @@ import operator
 import os
 import sys
 from concurrent.futures import Executor
-from typing import Any
+from typing import TYPE_CHECKING, SupportsIndex, TypeGuard
+
+from .cgroups import cpu_quota
+
+if TYPE_CHECKING:
+    from distributed import Client
 
 
 def available_cores() -> int:
     """Return the number of cores that this process may use."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, cpu_quota() or sys.maxsize)
 
 
-def thread_count(threads: Any) -> int:
+def thread_count(threads: object) -> int:
     """Return the number of threads that the option asks for."""
     if threads is None:
         return available_cores()
     advice = f"threads must be a positive integer, or None for all cores, not {threads!r}"
-    if isinstance(threads, bool):
+    if isinstance(threads, bool) or not isinstance(threads, SupportsIndex):
         raise TypeError(advice)
     try:
         count = operator.index(threads)
@@ -32,7 +36,7 @@ def thread_count(threads: Any) -> int:
     return count
 
 
-def progress_choice(progress: Any) -> bool | None:
+def progress_choice(progress: object) -> bool | None:
     """Return whether a bar is wanted, or ``None`` if that is left to us."""
     if progress is None or isinstance(progress, bool):
         return progress
@@ -41,7 +45,7 @@ def progress_choice(progress: Any) -> bool | None:
     )
 
 
-def absolute_path(checkpoint: Any) -> str:
+def absolute_path(checkpoint: object) -> str:
     """Return the path that the option names, with links followed: the file gets replaced."""
     if not isinstance(checkpoint, (str, bytes, os.PathLike)):
         raise TypeError(f"checkpoint must be a path or None, not {checkpoint!r}")
@@ -54,7 +58,7 @@ def absolute_path(checkpoint: Any) -> str:
     return path
 
 
-def checkpoint_path(checkpoint: Any) -> str:
+def checkpoint_path(checkpoint: object) -> str:
     """Return the absolute path of a checkpoint file."""
     path = absolute_path(checkpoint)
     if os.path.exists(path) and not os.path.isfile(path):
@@ -62,13 +66,13 @@ def checkpoint_path(checkpoint: Any) -> str:
     return path
 
 
-def is_dask_client(executor: Any) -> bool:
+def is_dask_client(executor: object) -> TypeGuard[Client]:
     """Tell whether this is a Dask client, without importing Dask."""
     return isinstance(executor, getattr(sys.modules.get("distributed"), "Client", ()))
 
 
-def check_executor(executor: Any) -> None:
-    """Refuse what cannot run our units."""
+def check_executor(executor: object) -> Executor | Client:
+    """Return the executor, or refuse what cannot run our units."""
     if is_dask_client(executor):
         if executor.asynchronous:
             raise ValueError("executor must be a Dask Client made without asynchronous=True")
@@ -79,3 +83,4 @@ def check_executor(executor: Any) -> None:
             "executor must be a concurrent.futures.Executor, a Dask Client or None, "
             f"not {executor!r}"
         )
+    return executor

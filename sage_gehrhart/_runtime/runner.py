@@ -5,7 +5,7 @@ from __future__ import annotations
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any
+from contextvars import ContextVar
 
 from . import options
 from .checkpoint import Checkpoint
@@ -17,34 +17,51 @@ from .threads import run_inline, run_on_threads
 #: Below this estimate a job is not worth starting threads for.
 _TINY_SECONDS = 0.002
 
+_current: ContextVar[tuple[Runner, ...]] = ContextVar("runners", default=())
+
 
 class Runner:
     """
     Runs jobs as the options say, and refuses bad options and foreign checkpoints at once.
 
     ``problem()`` gives the 32 bytes that identify the user's problem; it is called only if there
-    is a checkpoint.
+    is a checkpoint. Within ``with runner:``, work that is no job, such as a convex hull, finds the
+    options through :meth:`current`.
     """
 
     def __init__(
         self,
         problem: Callable[[], bytes],
         *,
-        threads: Any = None,
-        progress: Any = None,
-        checkpoint: Any = None,
-        executor: Any = None,
+        threads: object = None,
+        progress: object = None,
+        checkpoint: object = None,
+        executor: object = None,
     ) -> None:
         #: The number of threads to use in this process.
         self.threads = options.thread_count(threads)
         self._progress = options.progress_choice(progress)
-        if executor is not None:
-            options.check_executor(executor)
-        self._executor = executor
+        self._executor = None if executor is None else options.check_executor(executor)
         self._checkpoint = None
         if checkpoint is not None:
             self._checkpoint = Checkpoint(options.checkpoint_path(checkpoint), problem())
         self._start = time.monotonic()
+
+    def __enter__(self) -> Runner:
+        _current.set((*_current.get(), self))
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        _current.set(_current.get()[:-1])
+
+    @staticmethod
+    def current() -> Runner:
+        """Return the runner of the innermost ``with`` block, or one with the default options."""
+        return runners[-1] if (runners := _current.get()) else Runner(bytes)
+
+    def progress(self, label: str, total: int | None = None) -> Progress:
+        """Return a bar for this many steps, or a clock, that is shown as the options say."""
+        return Progress(self._progress, label, total, self._start)
 
     def run(self, job: Job, label: str) -> Residues:
         """Return the sum of the job's blocks, each row reduced; ``label`` names it on the bar."""
@@ -53,7 +70,8 @@ class Runner:
         if plain and job.seconds < _TINY_SECONDS:
             run_inline(job, ledger)
         if ledger.finished < job.units:
-            self._supervise(job, ledger, label)
+            with self.progress(label, job.units) as bar:
+                self._supervise(job, ledger, bar)
         return ledger.close()
 
     def discard(self, job: Job) -> None:
@@ -61,9 +79,7 @@ class Runner:
         if self._checkpoint is not None:
             self._checkpoint.discard(job.fingerprint())
 
-    def _supervise(self, job: Job, ledger: Ledger, label: str) -> None:
-        bar = Progress(self._progress, self._start, label, job.units)
-
+    def _supervise(self, job: Job, ledger: Ledger, bar: Progress) -> None:
         def tick() -> None:
             ledger.save_if_due()
             bar.show(ledger.finished)
@@ -83,4 +99,4 @@ class Runner:
                 ledger.save()
             raise
         finally:
-            bar.close(ledger.finished)
+            bar.show(ledger.finished)

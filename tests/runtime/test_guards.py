@@ -96,10 +96,8 @@ def endless_cones():
 @pytest.mark.parametrize("work", [endless_hull, endless_reduction, endless_offsets, endless_cones])
 @pytest.mark.parametrize("by_alarm", [True, False])
 def test_interruption(work, by_alarm):
-    # A thread could not send the signal, since Normaliz keeps the interpreter's lock. It is sent
-    # again because Normaliz can drop one, and then the test would never end.
     number = signal.SIGALRM if by_alarm else signal.SIGINT
-    script = f"sleep 1; while kill -{number:d} {os.getpid()}; do sleep 10; done"
+    script = f"sleep 1; kill -{number:d} {os.getpid()}"
     sender = subprocess.Popen(["sh", "-c", script])
     try:
         with pytest.raises(KeyboardInterrupt) as caught:

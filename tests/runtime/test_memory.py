@@ -5,7 +5,7 @@ import resource
 
 import pytest
 
-from sage_gehrhart._runtime import memory
+from sage_gehrhart._runtime import cgroups
 from sage_gehrhart._runtime.memory import available_memory, require_memory
 
 
@@ -24,7 +24,7 @@ def test_refusal_gives_the_estimate_and_the_advice(nbytes, shown):
     ("kind", "field"), [(resource.RLIMIT_AS, "VmSize"), (resource.RLIMIT_DATA, "VmData")]
 )
 def test_resource_limits_count_what_is_in_use(kind, field):
-    used = memory._fields(memory._PROC / "self/status").get(field)
+    used = cgroups.fields(cgroups.PROC / "self/status").get(field)
     if used is None:
         pytest.skip("this system does not report a process's memory")
     before = resource.getrlimit(kind)
@@ -60,6 +60,6 @@ def test_control_groups(files, tmp_path, monkeypatch):
     for name, text in files.items():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(text)
-    monkeypatch.setattr(memory, "_PROC", tmp_path)
-    monkeypatch.setattr(memory, "_CGROUP", tmp_path)
+    monkeypatch.setattr(cgroups, "PROC", tmp_path)
+    monkeypatch.setattr(cgroups, "ROOT", tmp_path)
     assert available_memory() == 5000

@@ -1,0 +1,78 @@
+"""
+The program of a child process: it calls one function, and ends with whoever started it.
+
+It is run by its path and without site-packages, so that it starts in milliseconds. The function
+runs in a fork. The first process only passes signals on, because compiled code that holds the
+interpreter's lock, or is paused, could not notice that the parent has died.
+"""
+
+import _thread
+import marshal
+import os
+import resource
+import sys
+
+#: The output ends with the reply, its length in eight bytes, and this mark.
+MARK = b"\xffreply\xff"
+_SIGKILL = 9
+
+
+def _confine(room: int) -> None:
+    """Make allocations fail beyond ``room`` bytes, and be the first victim if memory runs out."""
+    soft, hard = resource.getrlimit(resource.RLIMIT_DATA)
+    if soft == resource.RLIM_INFINITY or room < soft:
+        resource.setrlimit(resource.RLIMIT_DATA, (room, hard))
+    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+    try:
+        with open("/proc/self/oom_score_adj", "wb", buffering=0) as file:
+            file.write(b"1000")
+    except OSError:
+        pass
+
+
+def _work(path: str, name: str, arguments: tuple[object, ...]) -> None:
+    names: dict[str, object] = {"__name__": "child"}
+    with open(path, "rb") as file:
+        exec(compile(file.read(), path, "exec"), names)
+    function = names[name]
+    assert callable(function)
+    reply = marshal.dumps(function(*arguments))
+    with open(1, "wb") as output:
+        output.write(reply)
+        output.write(len(reply).to_bytes(8, "little") + MARK)
+
+
+def _relay(worker: int) -> None:
+    """Send the signals whose numbers come on standard input, and the last one when it closes."""
+    while number := os.read(0, 1):
+        os.kill(worker, number[0])
+    os.kill(worker, _SIGKILL)
+
+
+def _read(size: int) -> bytes:
+    data = bytearray()
+    while len(data) < size:
+        if not (piece := os.read(0, min(size - len(data), 1 << 20))):
+            os._exit(1)
+        data += piece
+    return bytes(data)
+
+
+def _main() -> None:
+    folders, room, *call = marshal.loads(_read(int.from_bytes(_read(8), "little")))
+    sys.path[:] = folders
+    if worker := os.fork():
+        _thread.start_new_thread(_relay, (worker,))
+        status = os.waitstatus_to_exitcode(os.waitpid(worker, 0)[1])
+        os._exit(128 - status if status < 0 else status)
+    try:
+        _confine(room)
+        _work(*call)
+    except BaseException as error:
+        os.write(2, f"\n{type(error).__name__}: {error}".encode())
+        os._exit(1)
+    os._exit(0)
+
+
+if __name__ == "__main__":
+    _main()
