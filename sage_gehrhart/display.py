@@ -19,7 +19,6 @@ EXAMPLES::
 from __future__ import annotations
 
 import numbers
-from typing import Any
 
 from sage.rings.fraction_field_element import FractionFieldElement
 from sage.rings.integer_ring import ZZ
@@ -28,6 +27,7 @@ from sage.rings.rational_field import QQ
 from sage.structure.element import parent
 from sage.structure.sage_object import SageObject
 
+from ._base.types import Given, RationalFunction, SageInteger, Variable
 from ._results.polynomials import RING, Polynomial, convert, polynomial_ring
 from ._results.printing import Printer
 from ._results.series import Series
@@ -44,7 +44,7 @@ class FactoredSeries(SageObject):
 
     INPUT:
 
-    - ``f`` -- a rational function in one variable over ``QQ`` whose poles are roots of unity
+    - ``f`` -- a rational function in one variable over ``QQ`` whose poles are roots of unity or 0
 
     EXAMPLES::
 
@@ -54,6 +54,8 @@ class FactoredSeries(SageObject):
         1/((1 - t^101)*(1 - t^103)*(1 - t^107)*(1 - t^109))
         sage: FactoredSeries(1 / (2 + 2*t^2))
         (1 - t^2)/(2*(1 - t^4))
+        sage: FactoredSeries((1 + t^3) / (t^2 * (1 - t)))
+        (t^-2 + t)/(1 - t)
         sage: FactoredSeries(1 / (1 - 2*t))
         Traceback (most recent call last):
         ...
@@ -61,7 +63,7 @@ class FactoredSeries(SageObject):
         denominator divides no product of factors 1 - t^u
     """
 
-    def __init__(self, f: Any) -> None:
+    def __init__(self, f: Given) -> None:
         if isinstance(f, numbers.Rational):
             f = RING(QQ(f))
         below = f.denominator() if isinstance(f, FractionFieldElement) else f
@@ -73,21 +75,23 @@ class FactoredSeries(SageObject):
         self._set(Series.from_fraction(f), below.variable_name())
 
     @classmethod
-    def _from_series(cls, series: Series, variable: str = "t") -> FactoredSeries:
+    def _from_series(cls, series: Series, variable: Variable = "t") -> FactoredSeries:
         self = cls.__new__(cls)
         self._set(series, variable)
         return self
 
-    def _set(self, series: Series, variable: str) -> None:
+    def _set(self, series: Series, variable: Variable) -> None:
         ring = polynomial_ring(variable)
         numerator, self._exponents = series.as_product()
         self._numerator = convert(numerator, ring)
         self._series = series
-        self._variable = variable
+        self._variable: str = ring.variable_name()
 
     def numerator(self) -> Polynomial:
         """
         Return the numerator over the product that :meth:`exponents` describes.
+
+        It is a Laurent polynomial if the series has negative powers.
 
         EXAMPLES::
 
@@ -95,10 +99,16 @@ class FactoredSeries(SageObject):
             sage: t = polygen(QQ, 't')
             sage: FactoredSeries(1 / (2 + 2*t^2)).numerator()
             -1/2*t^2 + 1/2
+            sage: FactoredSeries((1 + t) / (t^2 * (1 - t))).numerator()
+            t^-2 + t^-1
         """
+        if shift := self._series.shift:
+            from sage.rings.polynomial.laurent_polynomial_ring import LaurentPolynomialRing
+
+            return LaurentPolynomialRing(QQ, self._variable)(self._numerator).shift(shift)
         return self._numerator
 
-    def exponents(self) -> dict[Any, Any]:
+    def exponents(self) -> dict[SageInteger, SageInteger]:
         """
         Return a dict with ``u: e`` for each factor `(1 - t^u)^e` of the denominator.
 
@@ -111,7 +121,7 @@ class FactoredSeries(SageObject):
         """
         return {ZZ(u): ZZ(e) for u, e in self._exponents.items()}
 
-    def fraction(self) -> Any:
+    def fraction(self) -> RationalFunction:
         """
         Return the function as an element of Sage's fraction field, to compute with.
 
@@ -132,7 +142,7 @@ class FactoredSeries(SageObject):
     def __hash__(self) -> int:
         return hash((self._variable, self._series))
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return _load, (self._series.to_data(), self._variable)
 
     def _repr_(self) -> str:
@@ -153,9 +163,10 @@ class FactoredSeries(SageObject):
         below = [] if divisor == 1 else [str(divisor)]
         for u, e in self._exponents.items():
             below.append(printer.power(f"(1 - {printer.power(printer.variable, u)})", e))
-        return printer.polynomial((i, c) for i, c in enumerate(coefficients) if c), below
+        terms = enumerate(coefficients, self._series.shift)
+        return printer.polynomial((i, c) for i, c in terms if c), below
 
 
-def _load(data: dict[str, Any], variable: str) -> FactoredSeries:
+def _load(data: dict[str, Given], variable: str) -> FactoredSeries:
     """Rebuild a pickled series. Saved files name this function, so it must stay."""
     return FactoredSeries._from_series(Series.from_data(data), variable)

@@ -37,7 +37,6 @@ period costs little. What is long is shortened in print::
 from __future__ import annotations
 
 import numbers
-from typing import Any
 
 from sage.categories.algebras import Algebras
 from sage.rings.integer_ring import ZZ
@@ -49,6 +48,15 @@ from sage.structure.richcmp import op_EQ, op_NE
 from sage.structure.unique_representation import UniqueRepresentation
 
 from ._base.numbers import integer
+from ._base.types import (
+    Given,
+    Graphics,
+    RationalFunction,
+    SageInteger,
+    SageRational,
+    SageRing,
+    Variable,
+)
 from ._results import cyclotomic, periodic, polynomials
 from ._results.partial_fractions import series_of_parts
 from ._results.pictures.constituents import plot_constituents
@@ -86,7 +94,7 @@ class QuasiPolynomial(CommutativeAlgebraElement):
         CommutativeAlgebraElement.__init__(self, parent)
         self._parts = parts
 
-    def __call__(self, k: Any) -> Any:
+    def __call__(self, k: Given) -> SageRational:
         """
         Return the value at the integer ``k``, which may be negative.
 
@@ -104,7 +112,7 @@ class QuasiPolynomial(CommutativeAlgebraElement):
         """
         return periodic.value(self._parts, ZZ(integer(k, "k")))
 
-    def period(self) -> Any:
+    def period(self) -> SageInteger:
         """
         Return the least period.
 
@@ -117,7 +125,7 @@ class QuasiPolynomial(CommutativeAlgebraElement):
         """
         return ZZ(periodic.period(self._parts))
 
-    def degree(self) -> Any:
+    def degree(self) -> SageInteger:
         """
         Return the largest degree of a constituent; for zero that is -1.
 
@@ -130,7 +138,7 @@ class QuasiPolynomial(CommutativeAlgebraElement):
         """
         return ZZ(periodic.length(self._parts) - 1)
 
-    def constituent(self, r: Any) -> Polynomial:
+    def constituent(self, r: Given) -> Polynomial:
         """
         Return the polynomial that gives the values on the residue class of ``r``.
 
@@ -170,7 +178,7 @@ class QuasiPolynomial(CommutativeAlgebraElement):
         ring = self.parent().polynomial_ring()
         return tuple(convert(p, ring) for p in periodic.constituents(self._parts))
 
-    def coefficient(self, i: Any) -> QuasiPolynomial:
+    def coefficient(self, i: Given) -> QuasiPolynomial:
         """
         Return the periodic coefficient of `k^i`, as a quasipolynomial of degree at most 0.
 
@@ -192,7 +200,7 @@ class QuasiPolynomial(CommutativeAlgebraElement):
             periodic.collect((e, [part[i]]) for e, part in self._parts.items() if i < len(part))
         )
 
-    def generating_function(self, variable: str = "t") -> Any:
+    def generating_function(self, variable: Variable = "t") -> RationalFunction:
         r"""
         Return `\sum_{k \geq 0} q(k) t^k` as an element of ``FractionField(QQ[variable])``.
 
@@ -208,7 +216,7 @@ class QuasiPolynomial(CommutativeAlgebraElement):
         """
         return cyclotomic.fraction(*series_of_parts(self._parts), variable)
 
-    def plot(self, start: Any = None, stop: Any = None, **options: Any) -> Any:
+    def plot(self, start: Given = None, stop: Given = None, **options: object) -> Graphics:
         """
         Draw the values as points, over the graphs of their constituents.
 
@@ -272,7 +280,7 @@ class QuasiPolynomial(CommutativeAlgebraElement):
     def _neg_(self) -> QuasiPolynomial:
         return self._lmul_(-QQ.one())
 
-    def _lmul_(self, scalar: Any) -> QuasiPolynomial:
+    def _lmul_(self, scalar: SageRational) -> QuasiPolynomial:
         parts = self._parts.items() if scalar else ()
         return self._new({e: tuple(table * scalar for table in part) for e, part in parts})
 
@@ -287,7 +295,7 @@ class QuasiPolynomial(CommutativeAlgebraElement):
     def __bool__(self) -> bool:
         return bool(self._parts)
 
-    def _richcmp_(self, other: QuasiPolynomial, op: int) -> Any:
+    def _richcmp_(self, other: QuasiPolynomial, op: int) -> bool:
         if op not in (op_EQ, op_NE):
             return NotImplemented
         return (self._parts == other._parts) == (op == op_EQ)
@@ -298,20 +306,20 @@ class QuasiPolynomial(CommutativeAlgebraElement):
             return hash(self.constituent(0))
         return hash(tuple(self._parts.items()))
 
-    def _rational_(self) -> Any:
+    def _rational_(self) -> SageRational:
         if self.period() > 1 or self.degree() > 0:
             raise TypeError("the quasipolynomial is not constant; call it at an integer")
         return self(0)
 
-    def _integer_(self, ring: Any = None) -> Any:
+    def _integer_(self, ring: SageRing = None) -> SageInteger:
         return ZZ(self._rational_())
 
-    def _polynomial_(self, ring: Any) -> Polynomial:
+    def _polynomial_(self, ring: SageRing) -> Polynomial:
         if self.period() > 1:
             raise TypeError("the quasipolynomial is not a polynomial; use constituents()")
         return ring(self.constituent(0))
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         parts = [[e, [polynomials.to_data(t) for t in part]] for e, part in self._parts.items()]
         return _load, (_FORMAT, self.parent().variable_name(), parts)
 
@@ -341,7 +349,7 @@ class QuasiPolynomial(CommutativeAlgebraElement):
 
     def _layout(self, printer: Printer) -> tuple[list[str], str, str]:
         """Return the constituents to print, the period, and a note if anything is left out."""
-        period = self.period()
+        period = periodic.period(self._parts)
         count = period if period <= _PRINTED_PERIOD else _PRINTED_RESIDUES
         rows = [
             printer.bounded_polynomial(periodic.coefficients_at(self._parts, r))
@@ -361,7 +369,7 @@ class QuasiPolynomialRing(UniqueRepresentation, Parent):
     INPUT:
 
     - ``base_ring`` -- ``QQ``
-    - ``name`` -- the name of the variable (default: ``'k'``)
+    - ``name`` -- the variable or its name (default: ``'k'``)
 
     Call it with a polynomial, or with the list of constituents for the residues 0, 1, ...
     Polynomials in the same variable coerce into it.
@@ -391,7 +399,9 @@ class QuasiPolynomialRing(UniqueRepresentation, Parent):
     Element = QuasiPolynomial
 
     @staticmethod
-    def __classcall__(cls: type, base_ring: Any, name: Any = None, names: Any = None) -> Any:
+    def __classcall__(
+        cls: type, base_ring: SageRing, name: Given = None, names: Given = None
+    ) -> QuasiPolynomialRing:
         if base_ring is not QQ:
             raise ValueError(f"the base ring of quasipolynomials must be QQ, not {base_ring}")
         if name is None:
@@ -401,12 +411,12 @@ class QuasiPolynomialRing(UniqueRepresentation, Parent):
         name = polynomials.polynomial_ring(name).variable_name()
         return UniqueRepresentation.__classcall__(cls, QQ, name)
 
-    def __init__(self, base_ring: Any, name: str) -> None:
+    def __init__(self, base_ring: SageRing, name: str) -> None:
         self._polynomial_ring = polynomials.polynomial_ring(name)
         category = Algebras(QQ).Commutative().Infinite()
         Parent.__init__(self, base=base_ring, names=(name,), category=category)
 
-    def polynomial_ring(self) -> Any:
+    def polynomial_ring(self) -> SageRing:
         """
         Return the ring of the constituents.
 
@@ -442,7 +452,7 @@ class QuasiPolynomialRing(UniqueRepresentation, Parent):
         """
         return (self.gen(),)
 
-    def characteristic(self) -> Any:
+    def characteristic(self) -> SageInteger:
         """
         Return 0.
 
@@ -486,7 +496,7 @@ class QuasiPolynomialRing(UniqueRepresentation, Parent):
         k = self._polynomial_ring.gen()
         return self([k / 2 + 1, (k + 1) / 2])
 
-    def _element_constructor_(self, x: Any) -> QuasiPolynomial:
+    def _element_constructor_(self, x: Given) -> QuasiPolynomial:
         if isinstance(x, QuasiPolynomial):
             return self.element_class(self, x._parts)
         rows = [_constituent(p) for p in (x if isinstance(x, (list, tuple)) else [x])]
@@ -496,7 +506,7 @@ class QuasiPolynomialRing(UniqueRepresentation, Parent):
         tables = [polynomials.from_rationals([row[i] for row in rows]) for i in range(length)]
         return self.element_class(self, periodic.split(tables, len(rows)))
 
-    def _coerce_map_from_(self, other: Any) -> Any:
+    def _coerce_map_from_(self, other: SageRing) -> object:
         if other is self._polynomial_ring:
             return True
         return self._coerce_map_via([self._polynomial_ring], other)
@@ -508,7 +518,7 @@ class QuasiPolynomialRing(UniqueRepresentation, Parent):
         return rf"\mathrm{{QP}}_{{{QQ._latex_()}}}[{self.latex_variable_names()[0]}]"
 
 
-def _constituent(x: Any) -> Polynomial:
+def _constituent(x: Given) -> Polynomial:
     if isinstance(x, QuasiPolynomial) and x.period() == 1:
         return x.constituent(0)
     if isinstance(x, SagePolynomial) and x.base_ring() in (QQ, ZZ):
@@ -521,7 +531,9 @@ def _constituent(x: Any) -> Polynomial:
     )
 
 
-def _load(version: int, variable: str, parts: Any) -> QuasiPolynomial:
+def _load(
+    version: int, variable: str, parts: list[tuple[int, list[tuple[list[int], int]]]]
+) -> QuasiPolynomial:
     """Rebuild a pickled quasipolynomial. Saved files name this function, so it must stay."""
     if version != _FORMAT:
         raise ValueError(

@@ -12,10 +12,9 @@ from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from itertools import combinations
 from math import gcd, lcm
-from typing import Any
 
-from sage.rings.integer_ring import ZZ
-
+from .._base.primes import divisors, prime_divisors
+from .._base.types import RationalFunction, Variable
 from .polynomials import (
     ONE,
     SHORT,
@@ -25,6 +24,7 @@ from .polynomials import (
     convert,
     polynomial_ring,
     remainder,
+    shifted,
     times_product,
 )
 
@@ -32,18 +32,6 @@ Poles = Mapping[int, int]
 
 # e/phi(e) stays below this for every e whose cyclotomic polynomial fits in a computer.
 _ORDER_PER_DEGREE = 7
-
-
-@lru_cache(maxsize=4096)
-def prime_divisors(n: int) -> tuple[int, ...]:
-    """Return the primes that divide ``n``."""
-    return tuple(int(p) for p, _ in ZZ(n).factor())
-
-
-@lru_cache(maxsize=4096)
-def divisors(n: int) -> tuple[int, ...]:
-    """Return the positive divisors of ``n`` in increasing order."""
-    return tuple(int(d) for d in ZZ(n).divisors())
 
 
 def totient_sum(poles: Poles) -> int:
@@ -95,10 +83,12 @@ def expand_to(numerator: Polynomial, poles: Poles, target: Poles) -> Polynomial:
     return times_product(numerator, exponents_of(change))
 
 
-def fraction(numerator: Polynomial, poles: Poles, variable: str) -> Any:
-    """Return a function in lowest terms as an element of Sage's field, without a gcd."""
+def fraction(
+    numerator: Polynomial, poles: Poles, variable: Variable, order: int = 0
+) -> RationalFunction:
+    """Return a function in lowest terms, over t^order too, in Sage's field, without a gcd."""
     ring = polynomial_ring(variable)
-    below = _denominator(poles)
+    below = shifted(_denominator(poles), order)
     # Sage wants it monic, and of all the Psi_e only 1 - t is not.
     if poles.get(1, 0) % 2:
         numerator, below = -numerator, -below

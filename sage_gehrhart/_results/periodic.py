@@ -11,13 +11,14 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from itertools import zip_longest
-from math import lcm
-from typing import Any
+from math import comb, lcm
 
 from sage.rings.rational_field import QQ
 
+from .._base.primes import divisors, prime_divisors
+from .._base.types import SageInteger, SageRational
 from .._runtime.memory import require_memory
-from .cyclotomic import divisors, folds, prime_divisors
+from .cyclotomic import folds
 from .polynomials import (
     ZERO,
     Polynomial,
@@ -78,7 +79,7 @@ def bits(parts: Parts) -> int:
     return sum(sizes) // max(len(sizes), 1)
 
 
-def coefficients_at(parts: Parts, k: int) -> list[Any]:
+def coefficients_at(parts: Parts, k: int) -> list[SageRational]:
     """Return the coefficients of the constituent that holds at ``k``."""
     coefficients = [QQ.zero()] * length(parts)
     for e, part in parts.items():
@@ -92,12 +93,24 @@ def constituent(parts: Parts, k: int) -> Polynomial:
     return from_rationals(coefficients_at(parts, k))
 
 
-def value(parts: Parts, k: Any) -> Any:
+def value(parts: Parts, k: SageInteger) -> SageRational:
     """Return the value at the Sage integer ``k``."""
     require_memory(
         length(parts) * int(k.nbits()), "this value of the quasipolynomial", "try a smaller k"
     )
-    return QQ(constituent(parts, k)(k))
+    return QQ(constituent(parts, int(k))(k))
+
+
+def translate(parts: Parts, a: int) -> Parts:
+    """Return the function q(k + a)."""
+    moved = {}
+    for e, part in parts.items():
+        tables = [remainder(table << (-a % e), e) for table in part]
+        moved[e] = tuple(
+            sum((tables[i] * (comb(i, j) * a ** (i - j)) for i in range(j, len(part))), ZERO)
+            for j in range(len(part))
+        )
+    return moved
 
 
 def multiply(left: Parts, right: Parts) -> Parts:

@@ -8,21 +8,22 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
-from typing import Any
+from typing import SupportsIndex
 
 from sage.rings.integer_ring import ZZ
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
+from sage.structure.element import Element, Expression
 
+from .._base.types import Polynomial, SageRational, SageRing, Scalar, Variable
 from .._runtime.memory import require_memory
 
-Polynomial = Any
 Exponents = Mapping[int, int]
 
 RING = PolynomialRing(QQ, "t")
 INTEGER_RING = PolynomialRing(ZZ, "t")
-ONE = RING.one()
-ZERO = RING.zero()
+ONE: Polynomial = RING.one()
+ZERO: Polynomial = RING.zero()
 
 # Up to this length the number of calls matters, not the arithmetic.
 SHORT = 200
@@ -30,28 +31,42 @@ SHORT = 200
 _PASSES_PER_PRODUCT = 16
 
 
-def polynomial_ring(variable: str) -> Any:
-    """Return ``QQ[variable]``, for a name that comes from the user."""
-    if not isinstance(variable, str):
-        raise TypeError(f"the variable must be a name such as 't', not {variable!r}")
-    if not variable.isidentifier():
+def polynomial_ring(variable: Variable) -> SageRing:
+    """Return ``QQ[variable]``, for the user's name, symbolic variable or generator of a ring."""
+    if not isinstance(variable, str) and not _is_variable(variable):
+        raise TypeError(
+            "the variable must be a name such as 't', a symbolic variable or the generator of a "
+            f"ring, not {variable!r}"
+        )
+    if not (name := str(variable)).isidentifier():
         raise ValueError(f"the variable must be one name such as 't', not {variable!r}")
-    return RING if variable == "t" else PolynomialRing(QQ, variable)
+    return RING if name == "t" else PolynomialRing(QQ, name)
 
 
-def convert(polynomial: Polynomial, ring: Any = RING) -> Polynomial:
+def _is_variable(value: object) -> bool:
+    if isinstance(value, Expression):
+        return bool(value.is_symbol())
+    try:
+        return isinstance(value, Element) and str(value) in value.parent().variable_names()
+    except (AttributeError, ValueError):  # Its parent has no variables.
+        return False
+
+
+def convert(polynomial: Polynomial, ring: SageRing = RING) -> Polynomial:
     """Copy a polynomial over ZZ or QQ into ``ring``, whatever its variable."""
     # Calling the ring would go through a Python object for each coefficient.
-    return polynomial if polynomial.parent() is ring else type(ONE)(ring, polynomial)
+    return polynomial if polynomial.parent() is ring else RING.element_class(ring, polynomial)
 
 
-def from_integers(coefficients: Sequence[Any], divisor: Any = 1) -> Polynomial:
+def from_integers(
+    coefficients: Sequence[SupportsIndex | SageRational], divisor: Scalar = 1
+) -> Polynomial:
     """Return the polynomial with these integer coefficients, divided by ``divisor``."""
     polynomial = convert(INTEGER_RING([ZZ(c) for c in coefficients]))
     return polynomial if divisor == 1 else polynomial * ~QQ(divisor)
 
 
-def from_rationals(coefficients: Sequence[Any]) -> Polynomial:
+def from_rationals(coefficients: Sequence[Scalar]) -> Polynomial:
     """Return the polynomial with these coefficients; Sage's way is quadratic in their number."""
     rationals = [QQ(c) for c in coefficients]
     divisor = ZZ.one()
@@ -65,7 +80,7 @@ def to_data(polynomial: Polynomial) -> tuple[list[int], int]:
     return [int(c) for c in polynomial.numerator().list()], int(polynomial.denominator())
 
 
-def clear_denominator(polynomial: Polynomial) -> tuple[Polynomial, Any]:
+def clear_denominator(polynomial: Polynomial) -> tuple[Polynomial, SageRational]:
     """Return an integral multiple, whose sums need no gcds, and the factor that undoes it."""
     return convert(polynomial.numerator()), ~polynomial.denominator()
 
@@ -73,6 +88,14 @@ def clear_denominator(polynomial: Polynomial) -> tuple[Polynomial, Any]:
 def theta(polynomial: Polynomial) -> Polynomial:
     """Multiply the coefficient of t^r by r."""
     return polynomial._derivative() << 1
+
+
+def shifted(polynomial: Polynomial, n: int) -> Polynomial:
+    """Multiply by t^n, for n >= 0."""
+    if not (n and polynomial):
+        return polynomial
+    _require_length(n, 0)
+    return polynomial << n
 
 
 def inflate(polynomial: Polynomial, g: int) -> Polynomial:
@@ -194,6 +217,6 @@ def _require_length(length: int, bits: int) -> None:
     # A product has several copies alive.
     require_memory(
         5 * length * coefficient_bytes(bits),
-        f"a polynomial with {length} coefficients",
+        f"a polynomial with {ZZ(length)} coefficients",
         "ask for fewer coefficients, for single values or for the virtual multiplicity",
     )

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import Any
 
 from sage.misc.latex import latex_variable_name
 from sage.rings.integer_ring import ZZ
+
+from .._base.types import SageInteger, SageRational
 
 # A polynomial of up to this many characters is shown in full.
 _FULL_WIDTH = 200
@@ -15,7 +16,7 @@ _LEADING_TERMS = 2
 _FULL_DIGITS = 30
 _END_DIGITS = 6
 
-Term = tuple[int, Any]
+Term = tuple[int, SageRational]
 
 
 class Printer:
@@ -29,14 +30,14 @@ class Printer:
         self.shortened = False
 
     def power(self, base: str, exponent: int) -> str:
-        """Write a positive power."""
+        """Write a nonzero power."""
         if exponent == 1:
             return base
         return f"{base}^{{{exponent}}}" if self.latex else f"{base}^{exponent}"
 
-    def integer(self, n: Any, bounded: bool = True) -> str:
+    def integer(self, number: SageInteger | int, bounded: bool = True) -> str:
         """Write a natural number; if it is long, only its ends and its length."""
-        n = ZZ(n)
+        n = ZZ(number)
         digits = n.ndigits()
         if not bounded or digits <= _FULL_DIGITS:
             return str(n)
@@ -54,7 +55,7 @@ class Printer:
             return "0"
         return text[3:] if text.startswith(" + ") else "-" + text[3:]
 
-    def bounded_polynomial(self, coefficients: Sequence[Any]) -> str:
+    def bounded_polynomial(self, coefficients: Sequence[SageRational]) -> str:
         """Write a polynomial from its highest term down, leaving out the middle if it is long."""
         terms = [(i, c) for i, c in enumerate(coefficients) if c][::-1]
         # Judged the same way for text and LaTeX, and without writing out huge numbers.
@@ -67,7 +68,7 @@ class Printer:
         leading = self.polynomial(terms[:_LEADING_TERMS], bounded=True)
         return f"{leading} + {self.dots}{self._term(*terms[-1], bounded=True)}"
 
-    def _term(self, exponent: int, c: Any, bounded: bool) -> str:
+    def _term(self, exponent: int, c: SageRational, bounded: bool) -> str:
         number = self.integer(abs(c.numerator()), bounded)
         if c.denominator() != 1:
             below = self.integer(c.denominator(), bounded)

@@ -2,45 +2,58 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from operator import index
-from typing import Any
 
 from sage.rings.integer_ring import ZZ
 from sage.rings.polynomial.polynomial_element import Polynomial as SagePolynomial
 from sage.rings.rational_field import QQ
 
 from .._base.numbers import integer
+from .._base.types import Given, RationalFunction, SageRational, Scalar, Variable
 from .._runtime.memory import require_memory
 from ..quasipolynomial import QuasiPolynomial, QuasiPolynomialRing
 from . import cyclotomic, periodic, polynomials
 from .cyclotomic import Poles, denominator, expand_to, exponents_of, poles_of, totient_sum
 from .partial_fractions import parts_of_series
-from .polynomials import RING, ZERO, Exponents, Polynomial, convert, times_product
+from .polynomials import RING, ZERO, Exponents, Polynomial, convert, shifted, times_product
 
 __all__ = ["Series", "denominator", "totient_sum"]
 
-_FORMAT = 1
+#: Format 2 adds the shift, and is written only if there is one.
+_FORMATS = (1, 2)
+
+Numerator = Polynomial | Sequence[Scalar] | Scalar
 
 
 class Series:
     """
-    ``numerator`` over the product of Psi_e^m for ``e: m`` in ``poles``, in lowest terms.
+    t^``shift`` ``numerator`` over the product of Psi_e^m for ``e: m`` in ``poles``.
 
     Psi_e is the e-th cyclotomic polynomial with constant term 1. The numerator is given as a
-    polynomial over ZZ or QQ, a list of coefficients or a rational. A series is never changed.
+    polynomial over ZZ or QQ, a list of coefficients or a rational. It is kept in lowest terms,
+    so the attribute ``shift`` is 0 unless there are negative powers. A series is never changed.
     """
 
-    __slots__ = ("_expansion", "_parts", "numerator", "poles")
+    __slots__ = ("_expansion", "_parts", "numerator", "poles", "shift")
 
-    def __init__(self, numerator: Any, poles: Poles, *, reduced: bool = False) -> None:
+    def __init__(
+        self, numerator: Numerator, poles: Poles, *, shift: int = 0, reduced: bool = False
+    ) -> None:
         numerator = _as_polynomial(numerator)
+        shift = index(shift) if numerator else 0
+        if shift < 0:
+            cancelled = min(-shift, int(numerator.valuation()))
+            numerator, shift = numerator >> cancelled, shift + cancelled
+        elif shift:
+            numerator, shift = shifted(numerator, shift), 0
         poles = _checked(poles) if numerator else {}
         if not reduced and (common := cyclotomic.common_factor(numerator, poles)):
             numerator = expand_to(numerator, common, {})
             poles = {e: m - common.get(e, 0) for e, m in poles.items() if m != common.get(e)}
         self.numerator: Polynomial = numerator
         self.poles: dict[int, int] = poles
+        self.shift = shift
         self._expansion: tuple[int, Polynomial] = (0, ZERO)
         self._parts: periodic.Parts | None = None
 
@@ -50,20 +63,21 @@ class Series:
         return cls(ZERO, {}, reduced=True)
 
     @classmethod
-    def from_product(cls, numerator: Any, exponents: Exponents) -> Series:
+    def from_product(cls, numerator: Numerator, exponents: Exponents) -> Series:
         """Return ``numerator`` over the product of (1 - t^u)^a for ``u: a`` in ``exponents``."""
         return cls(numerator, poles_of(_checked(exponents)))
 
     @classmethod
-    def from_fraction(cls, f: Any, orders: Iterable[int] = ()) -> Series:
+    def from_fraction(cls, f: RationalFunction, orders: Iterable[int] = ()) -> Series:
         """Convert a rational function. ``orders`` may name the likely orders of its poles."""
         above, below = _as_polynomial(f.numerator()), _as_polynomial(f.denominator())
+        shift = -int(below.valuation())
+        below >>= -shift
         # Sage reduces its fractions unless told not to, so only a failure is worth a gcd.
         for _ in range(2):
-            if below[0]:
-                poles = cyclotomic.factor(below * ~below[0], int(max(orders, default=0)))
-                if poles is not None:
-                    return cls(above * ~below[0], poles)
+            poles = cyclotomic.factor(below * ~below[0], int(max(orders, default=0)))
+            if poles is not None:
+                return cls(above * ~below[0], poles, shift=shift)
             common = above.gcd(below)
             if common.degree() < 1:
                 break
@@ -73,31 +87,35 @@ class Series:
             "divides no product of factors 1 - t^u"
         )
 
-    def to_data(self) -> dict[str, Any]:
+    def to_data(self) -> dict[str, object]:
         """Return plain Python data for :meth:`from_data`."""
         coefficients, divisor = polynomials.to_data(self.numerator)
-        return {
-            "version": _FORMAT,
+        data: dict[str, object] = {
+            "version": 1,
             "numerator": coefficients,
             "divisor": divisor,
             "poles": [[e, m] for e, m in self.poles.items()],
         }
+        if self.shift:
+            data["version"], data["shift"] = 2, self.shift
+        return data
 
     @classmethod
-    def from_data(cls, data: Mapping[str, Any]) -> Series:
+    def from_data(cls, data: Mapping[str, Given]) -> Series:
         """Invert :meth:`to_data`."""
-        if data["version"] != _FORMAT:
+        if data["version"] not in _FORMATS:
             raise ValueError(
                 f"this series was saved in format {data['version']}; upgrade sage_gehrhart"
             )
         numerator = polynomials.from_integers(data["numerator"], data["divisor"])
-        return cls(numerator, dict(data["poles"]))
+        return cls(numerator, dict(data["poles"]), shift=data.get("shift", 0))
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return _load, (self.to_data(),)
 
     def __repr__(self) -> str:
-        return f"Series({self.numerator}, {self.poles})"
+        shift = f", shift={self.shift}" if self.shift else ""
+        return f"Series({self.numerator}, {self.poles}{shift})"
 
     def __bool__(self) -> bool:
         return bool(self.numerator)
@@ -105,10 +123,14 @@ class Series:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Series):
             return NotImplemented
-        return self.poles == other.poles and self.numerator == other.numerator
+        return (self.shift, self.poles, self.numerator) == (
+            other.shift,
+            other.poles,
+            other.numerator,
+        )
 
     def __hash__(self) -> int:
-        return hash((self.numerator, *self.poles.items()))
+        return hash((self.shift, self.numerator, *self.poles.items()))
 
     def __add__(self, other: Series) -> Series:
         if not isinstance(other, Series):
@@ -116,19 +138,36 @@ class Series:
         if not (self and other):
             return self or other
         poles = {e: max(m, other.poles.get(e, 0)) for e, m in (other.poles | self.poles).items()}
-        left, right = (expand_to(s.numerator, s.poles, poles) for s in (self, other))
-        return Series(left + right, poles)
+        shift = min(self.shift, other.shift)
+        left, right = (
+            shifted(expand_to(s.numerator, s.poles, poles), s.shift - shift) for s in (self, other)
+        )
+        return Series(left + right, poles, shift=shift)
 
     def __neg__(self) -> Series:
-        return Series(-self.numerator, self.poles, reduced=True)
+        return Series(-self.numerator, self.poles, shift=self.shift, reduced=True)
 
     def __sub__(self, other: Series) -> Series:
         return self + -other
 
-    def __mul__(self, scalar: Any) -> Series:
-        return Series(self.numerator * QQ.coerce(scalar), self.poles, reduced=True)
+    def __mul__(self, scalar: Scalar) -> Series:
+        return Series(
+            self.numerator * QQ.coerce(scalar), self.poles, shift=self.shift, reduced=True
+        )
 
     __rmul__ = __mul__
+
+    def times_power(self, n: int) -> Series:
+        """Multiply by t^n, for any integer n."""
+        return Series(self.numerator, self.poles, shift=self.shift + n, reduced=True)
+
+    def valuation(self) -> int:
+        """Return the least exponent of a nonzero series."""
+        return self.shift + int(self.numerator.valuation())
+
+    def degree(self) -> int:
+        """Return the last exponent at which a nonzero series and its quasipolynomial differ."""
+        return self.shift + int(self.numerator.degree()) - totient_sum(self.poles)
 
     def inflate(self, g: int) -> Series:
         """Substitute t^g for t."""
@@ -136,7 +175,9 @@ class Series:
         if g == 1:
             return self
         poles = poles_of({u * g: a for u, a in exponents_of(self.poles).items()})
-        return Series(polynomials.inflate(self.numerator, g), poles, reduced=True)
+        return Series(
+            polynomials.inflate(self.numerator, g), poles, shift=self.shift * g, reduced=True
+        )
 
     def deflate(self, g: int) -> Series:
         """Substitute t for t^g in a series in t^g."""
@@ -147,16 +188,18 @@ class Series:
         numerator = polynomials.from_integers(
             self.numerator.numerator().list()[::g], self.numerator.denominator()
         )
-        if any(u % g for u in exponents) or polynomials.inflate(numerator, g) != self.numerator:
+        whole = polynomials.inflate(numerator, g) == self.numerator
+        if not whole or any(u % g for u in (*exponents, self.shift)):
             raise ValueError(f"this is not a series in t^{g}")
-        return Series(numerator, poles_of({u // g: a for u, a in exponents.items()}), reduced=True)
+        poles = poles_of({u // g: a for u, a in exponents.items()})
+        return Series(numerator, poles, shift=self.shift // g, reduced=True)
 
-    def fraction(self, variable: str = "t") -> Any:
+    def fraction(self, variable: Variable = "t") -> RationalFunction:
         """Return the series as an element of ``FractionField(QQ[variable])``."""
-        return cyclotomic.fraction(self.numerator, self.poles, variable)
+        return cyclotomic.fraction(self.numerator, self.poles, variable, -self.shift)
 
     def as_product(self) -> tuple[Polynomial, dict[int, int]]:
-        """Return the arguments of :meth:`from_product`, with a compact denominator."""
+        """Return the arguments of :meth:`from_product`, with a small denominator; no shift."""
         exponents = cyclotomic.cover(self.poles)
         return expand_to(self.numerator, self.poles, poles_of(exponents)), exponents
 
@@ -165,6 +208,8 @@ class Series:
         ell, exponent = integer(ell, "the period", 1), int(exponent)
         if not self:
             return ZERO
+        if self.shift:
+            raise ValueError("the series has negative powers, so its numerator is no polynomial")
         if any(ell % e or m > exponent for e, m in self.poles.items()):
             raise ValueError(f"the series has no numerator over (1 - t^{ell})^{exponent}")
         bits = polynomials.typical_bits(self.numerator) + exponent * ell.bit_length()
@@ -177,19 +222,23 @@ class Series:
         exponents[ell] = exponents.get(ell, 0) + exponent
         return times_product(self.numerator, exponents)
 
-    def coefficients(self, n: int) -> list[Any]:
+    def coefficients(self, n: int) -> list[SageRational]:
         """Return the coefficients of t^0, ..., t^(n - 1)."""
         n = integer(n, "the number of coefficients", 0)
         require_memory(120 * n, f"a list of {n} coefficients", "ask for single values instead")
-        values = self._expand(n).truncate(n).list()
+        if -self.shift > n + self.numerator.degree() + polynomials.SHORT:
+            return [self.coefficient(k) for k in range(n)]
+        values = (self._expand(n - self.shift) >> -self.shift).truncate(n).list()
         return values + [QQ.zero()] * (n - len(values))
 
-    def coefficient(self, k: int) -> Any:
-        """Return the coefficient of t^k."""
-        k = integer(k, "the degree", 0)
-        known, degree = self._expansion[0], totient_sum(self.poles)
+    def coefficient(self, k: int) -> SageRational:
+        """Return the coefficient of t^k, for any integer k."""
+        k = integer(k, "the degree") - self.shift
+        if k < 0:
+            return QQ.zero()
+        (known, expansion), degree = self._expansion, totient_sum(self.poles)
         if k < known:
-            return self._expansion[1][k]
+            return expansion[k]
         # Up to the degree of the function, its polynomial part counts as well.
         exceptional = k <= self.numerator.degree() - degree
         if exceptional or (self._parts is None and k < 4 * degree + polynomials.SHORT):
@@ -197,16 +246,19 @@ class Series:
             return self._expand(max(k + 1, 2 * known))[k]
         return periodic.value(self._periodic_parts(), ZZ(k))
 
-    def quasipolynomial(self, variable: str = "k") -> QuasiPolynomial:
+    def quasipolynomial(self, variable: Variable = "k") -> QuasiPolynomial:
         """Return the quasipolynomial that gives all but finitely many coefficients."""
-        ring = QuasiPolynomialRing(QQ, variable)
-        return ring.element_class(ring, self._periodic_parts())
+        ring = QuasiPolynomialRing(QQ, polynomials.polynomial_ring(variable).variable_name())
+        parts = self._periodic_parts()
+        return ring.element_class(
+            ring, periodic.translate(parts, -self.shift) if self.shift else parts
+        )
 
     def _inverse_denominator(self) -> dict[int, int]:
         return {u: -a for u, a in exponents_of(self.poles).items()}
 
     def _expand(self, length: int) -> Polynomial:
-        """Return the power series to at least this length."""
+        """Return the power series, without the shift, to at least this length."""
         expansion = self._expansion
         if length > expansion[0]:
             expansion = length, times_product(self.numerator, self._inverse_denominator(), length)
@@ -219,7 +271,7 @@ class Series:
         return self._parts
 
 
-def _as_polynomial(value: Any) -> Polynomial:
+def _as_polynomial(value: Given) -> Polynomial:
     if isinstance(value, SagePolynomial) and value.base_ring() in (QQ, ZZ):
         return convert(value)
     if isinstance(value, (list, tuple)):
@@ -227,7 +279,7 @@ def _as_polynomial(value: Any) -> Polynomial:
     return RING(QQ.coerce(value))
 
 
-def _load(data: Mapping[str, Any]) -> Series:
+def _load(data: Mapping[str, Given]) -> Series:
     # Sage 9.5 changes how methods are pickled, and then cannot unpickle a class method.
     return Series.from_data(data)
 

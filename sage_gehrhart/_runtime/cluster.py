@@ -5,9 +5,8 @@ from __future__ import annotations
 import pickle
 import time
 from contextlib import suppress
-from typing import Any
 
-from distributed import WorkerPlugin
+from distributed import Client, WorkerPlugin
 
 from . import worker
 
@@ -26,17 +25,17 @@ class _JobPlugin(WorkerPlugin):
         self._token = token
         self._pickled = pickled
 
-    def setup(self, **_: Any) -> None:  # type: ignore[override]
+    def setup(self, **_: object) -> None:  # type: ignore[override]
         worker.hold(self._token, pickle.loads(self._pickled))
 
-    def teardown(self, **_: Any) -> None:  # type: ignore[override]
+    def teardown(self, **_: object) -> None:  # type: ignore[override]
         worker.release(self._token)
 
 
 class Cluster:
     """Within this context, the workers of ``client`` hold the job; leaving it stops their units."""
 
-    def __init__(self, client: Any, token: str, pickled: bytes) -> None:
+    def __init__(self, client: Client, token: str, pickled: bytes) -> None:
         self._client = client
         self._plugin = _JobPlugin(token, pickled)
         self._name = f"sage_gehrhart-{token}"

@@ -13,14 +13,16 @@ from functools import cached_property
 from hashlib import sha256
 from itertools import islice
 from queue import Empty, SimpleQueue
-from typing import Any
+from typing import TYPE_CHECKING
 
 from . import worker
 from .job import Job
 from .ledger import Ledger
-from .options import is_dask_client
 from .tally import is_reduced
 from .threads import POLL_SECONDS
+
+if TYPE_CHECKING:
+    from distributed import Client
 
 #: Long enough to dwarf the cost of a task, and short enough not to be missed after a crash.
 _BATCH_SECONDS = 0.25
@@ -30,12 +32,12 @@ _Source = worker.Parcel | bytes | None
 
 
 def run_on_executor(
-    job: Job, ledger: Ledger, executor: Any, threads: int, tick: Callable[[], None]
+    job: Job, ledger: Ledger, executor: Executor | Client, threads: int, tick: Callable[[], None]
 ) -> None:
     """Run the remaining units; ``threads`` stands in if the executor's size is unknown."""
     with ExitStack() as cleanup:
         delivery = _Delivery(job, cleanup)
-        if is_dask_client(executor):
+        if not isinstance(executor, Executor):
             from .cluster import Cluster
 
             cluster = cleanup.enter_context(Cluster(executor, delivery.token, delivery.pickled))
@@ -91,8 +93,8 @@ def _dispatch(
     delivery: _Delivery,
     tick: Callable[[], None],
 ) -> None:
-    flying: dict[Future[Any], tuple[list[int], _Source]] = {}
-    landed: SimpleQueue[Future[Any]] = SimpleQueue()
+    flying: dict[Future[worker.Batch | None], tuple[list[int], _Source]] = {}
+    landed: SimpleQueue[Future[worker.Batch | None]] = SimpleQueue()
 
     def submit(units: list[int], source: _Source) -> None:
         future = executor.submit(worker.run_batch, delivery.token, units, source)

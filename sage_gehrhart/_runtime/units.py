@@ -1,4 +1,4 @@
-"""What the jobs of both compiled engines share: shares of work, and a kernel built on demand."""
+"""What the jobs of the compiled engines share: shares of work, and a kernel built on demand."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ import os
 import threading
 from bisect import bisect_right
 from itertools import accumulate
-from typing import Any
+from typing import Generic, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +21,8 @@ HERTZ = 2.2e9
 _UNIT_SECONDS = 0.25
 _SHORTEST_UNIT_SECONDS = 0.002
 _FEWEST_UNITS = 16
+
+Kernel = TypeVar("Kernel")
 
 _SUPPORTED = tuple(_native.instruction_sets())
 
@@ -35,10 +37,10 @@ def instruction_set() -> str:
     return name
 
 
-def digest(data: Any) -> bytes:
+def digest(data: object) -> bytes:
     """Return a fingerprint of nested built-in values."""
     # Version 2 is the last whose output does not depend on which objects are shared.
-    return hashlib.sha256(marshal.dumps(data, 2)).digest()
+    return hashlib.sha256(marshal.dumps(data, 2)).digest()  # type: ignore[arg-type]
 
 
 def unit_seconds(total: float) -> float:
@@ -76,27 +78,27 @@ class Shares:
         return begin, end, number - self._firsts[group], parts
 
 
-class KernelJob:
+class KernelJob(Generic[Kernel]):
     """A job whose native state is left out of its pickle and rebuilt where it is needed."""
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
-        self._kernel: Any = None
+        self._kernel: Kernel | None = None
 
-    def _build(self) -> Any:
+    def _build(self) -> Kernel:
         raise NotImplementedError
 
     @property
-    def kernel(self) -> Any:
+    def kernel(self) -> Kernel:
         """The native object that runs the units."""
         with self._lock:
             if self._kernel is None:
                 self._kernel = self._build()
             return self._kernel
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __getstate__(self) -> dict[str, object]:
         return {name: value for name, value in vars(self).items() if not name.startswith("_")}
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
+    def __setstate__(self, state: dict[str, object]) -> None:
         KernelJob.__init__(self)
         vars(self).update(state)

@@ -109,7 +109,8 @@ LEHMER = R([1, 1, 0, -1, -1, -1, -1, -1, 0, 1, 1])
 
 
 @pytest.mark.parametrize(
-    "below", [t, 1 - 2 * t, 1 - 3 * t + t**2, 2 + t + 2 * t**2, LEHMER, LEHMER * (1 - t**500)]
+    "below",
+    [t - 2 * t**2, 1 - 2 * t, 1 - 3 * t + t**2, 2 + t + 2 * t**2, LEHMER, LEHMER * (1 - t**500)],
 )
 def test_other_poles_are_refused(below):
     with pytest.raises(ValueError, match="root of unity"):
@@ -187,3 +188,55 @@ def test_another_variable():
     series = Series.from_fraction(z / (1 - z) ** 2)
     assert series.fraction("z") == z / (1 - z) ** 2
     assert series.quasipolynomial("z") == z
+
+
+@pytest.mark.parametrize("shift", [-700, -7, -1, 0, 3])
+def test_negative_powers(shift):
+    # The partitions of k - shift into parts 2 and 3, with those of k - shift - 9 counted again.
+    def ways(n):
+        return sum((n - 3 * j) % 2 == 0 for j in range(n // 3 + 1))
+
+    def expected(k):
+        return ways(k - shift) + ways(k - shift - 9)
+
+    series = Series.from_product(1 + t**9, {2: 1, 3: 1}).times_power(shift)
+    f = t**shift * (1 + t**9) / ((1 - t**2) * (1 - t**3))
+    assert series.fraction() == f and Series.from_fraction(f) == series
+    assert series.coefficients(20) == list(map(expected, range(20)))
+    ks = [*range(shift - 3, shift + 15), 10**4]
+    assert list(map(series.coefficient, ks)) == list(map(expected, ks))
+    assert (series.valuation(), series.degree()) == (shift, shift + 4)
+    q = series.quasipolynomial()
+    assert [q(k) == expected(k) for k in range(shift + 4, shift + 20)] == [False] + [True] * 15
+    assert (2 * series - series.times_power(-2)).fraction() == 2 * f - f / t**2
+    assert series.times_power(-shift).shift == (series - series).shift == 0
+    assert series.inflate(3).fraction() == f(t**3) and series.inflate(3).deflate(3) == series
+    assert series.to_data()["version"] == (2 if shift < 0 else 1)
+    assert Series.from_data(series.to_data()) == series
+
+
+def test_format_2():
+    data = {"version": 2, "numerator": [1, 3], "divisor": 2, "poles": [[1, 1]], "shift": -2}
+    assert Series.from_data(data).fraction() == (1 + 3 * t) / (2 * t**2 * (1 - t))
+
+
+def test_a_huge_negative_shift_needs_no_expansion():
+    series = Series(1, {1: 2}, shift=-(10**30))
+    assert series.coefficients(2) == [10**30 + 1, 10**30 + 2]
+    assert series.quasipolynomial()(5) == 10**30 + 6
+    with pytest.raises(MemoryError):
+        series.fraction()
+
+
+def test_a_variable_is_a_name_a_generator_or_a_symbol():
+    series, (z, w) = Series(1, {1: 1}), QQ["z, w"].gens()
+    for variable in ("z", z, QQ["z"].gen(), QQ["z"].fraction_field().gen(), QQ[["z"]].gen()):
+        assert series.fraction(variable) == 1 / (1 - QQ["z"].gen())
+        assert series.quasipolynomial(variable).parent().variable_name() == "z"
+    for wrong in (z + w, 2 * z, QQ(1), 1, None):
+        with pytest.raises(TypeError, match="must be a name"):
+            series.fraction(wrong)
+    symbolic = pytest.importorskip("sage.symbolic.ring").SR
+    assert series.fraction(symbolic.var("z")) == series.fraction("z")
+    with pytest.raises(TypeError, match="must be a name"):
+        series.fraction(symbolic("pi"))

@@ -5,11 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterable
 from decimal import Context
 from importlib import import_module
-from typing import Any
+from types import ModuleType
+from typing import SupportsFloat
 
 from sage.rings.rational_field import QQ
 
-Graphics = Any
+from ..._base.types import Graphics, Scalar
+
+Options = dict[str, object]
 Point = tuple[float, ...]
 
 OUTLINE = (0.3, 0.3, 0.3)
@@ -20,7 +23,7 @@ LEGEND = {"shadow": False, "back_color": "white", "labelspacing": 0.4, "handlete
 LEGEND_BESIDE = LEGEND | {"loc": (1.03, 0.0)}
 
 
-def sage_plot(name: str) -> Any:
+def sage_plot(name: str) -> ModuleType:
     try:
         import_module("matplotlib")
         return import_module(f"sage.plot.{name}")
@@ -31,18 +34,18 @@ def sage_plot(name: str) -> Any:
         ) from error
 
 
-def with_options(picture: Graphics, options: dict[str, Any]) -> Graphics:
+def with_options(picture: Graphics, options: Options) -> Graphics:
     picture._set_extra_kwds((picture._extra_kwds or {}) | options)
     return picture
 
 
-def whole_ticks() -> Any:
+def whole_ticks() -> object:
     return import_module("matplotlib.ticker").MaxNLocator(
         "auto", integer=True, steps=[1, 2, 5, 10], min_n_ticks=1
     )
 
 
-def chart(labels: list[str]) -> dict[str, Any]:
+def chart(labels: list[str]) -> Options:
     return {
         "frame": True,
         "axes": False,
@@ -57,7 +60,7 @@ def dot_size(across: float) -> int:
     return round(min(40, max(4, (300 / across) ** 2)))
 
 
-def numbers(*numbers: Any) -> str:
+def numbers(*numbers: Scalar) -> str:
     """Write a rational or a range exactly if that is short, and rounded otherwise."""
     exact = [QQ(x) for x in numbers]
     if all(len(str(x)) <= _EXACT_WIDTH // len(exact) for x in exact):
@@ -67,5 +70,5 @@ def numbers(*numbers: Any) -> str:
     return "≈ " + " to ".join(f"{x:g}" for x in rounded)
 
 
-def floats(point: Iterable[Any]) -> Point:
+def floats(point: Iterable[SupportsFloat]) -> Point:
     return tuple(float(x) for x in point)

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from importlib import import_module
-from typing import Any
 
 from sage.misc.latex import latex_variable_name
 from sage.rings.rational_field import QQ
 
+from ..._base.types import Polynomial, SageRational, Scalar
 from ..._runtime.memory import require_memory
 from .canvas import (
     LEGEND_BESIDE,
@@ -31,7 +31,11 @@ _BYTES_PER_POINT = 1000
 
 
 def plot_constituents(
-    constituent: Callable[[int], Any], period: int, ks: range, variable: str, **options: Any
+    constituent: Callable[[int], Polynomial],
+    period: int,
+    ks: range,
+    variable: str,
+    **options: object,
 ) -> Graphics:
     """Draw a quasipolynomial's values at ``ks`` over the graphs of its constituents."""
     if not ks:
@@ -53,7 +57,7 @@ def plot_constituents(
     power = largest.numerator().ndigits() - largest.denominator().ndigits()
     power = power if abs(power) > 100 else 0
 
-    def scaled(graph: Iterable[tuple[Any, Any]]) -> list[Point]:
+    def scaled(graph: Iterable[tuple[Scalar, SageRational]]) -> list[Point]:
         return [floats((x, y / QQ(10) ** power)) for x, y in graph]
 
     coloured = period <= _COLOURED_PERIOD

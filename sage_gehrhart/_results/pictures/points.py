@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from importlib import import_module
-from typing import Any, NamedTuple
+from typing import NamedTuple, SupportsFloat
 
+from ..._base.types import SagePolyhedron, SageRational, SageVector
 from .canvas import (
     LEGEND_BESIDE,
     OUTLINE,
     Graphics,
+    Options,
     Point,
     chart,
     floats,
@@ -48,13 +50,13 @@ class _Scene(NamedTuple):
 
 def plot_weighted_points(
     points: Sequence[Sequence[int]],
-    weights: Sequence[Any],
+    weights: Sequence[SageRational],
     excluded_points: Sequence[Sequence[int]],
-    closure: Any,
-    excluded_faces: Sequence[Any],
+    closure: SagePolyhedron,
+    excluded_faces: Sequence[SagePolyhedron],
     *,
     flat: bool = False,
-    **options: Any,
+    **options: object,
 ) -> Graphics:
     """
     Draw lattice points coloured by weight, in the outline of the polytope ``closure``.
@@ -89,7 +91,7 @@ def plot_weighted_points(
     return with_options(_draw_in_plane(scene), _frame(scene, dimension) | options)
 
 
-def _to_plane(point: Iterable[Any]) -> Point:
+def _to_plane(point: Iterable[SupportsFloat]) -> Point:
     p = floats(point)
     if len(p) == 3:
         # No short lattice vector points along this line of sight, so few points hide others.
@@ -97,7 +99,7 @@ def _to_plane(point: Iterable[Any]) -> Point:
     return (*p, 0.0)[:2]
 
 
-def _shades(points: Sequence[Point], weights: Sequence[Any]) -> list[_Shade]:
+def _shades(points: Sequence[Point], weights: Sequence[SageRational]) -> list[_Shade]:
     """Group the points by weight, from the highest down."""
     levels = sorted(set(weights))
     count = min(len(levels), _SHADES)
@@ -117,7 +119,7 @@ def _shades(points: Sequence[Point], weights: Sequence[Any]) -> list[_Shade]:
     return shades[::-1]
 
 
-def _edges(polytopes: Iterable[Any]) -> list[tuple[tuple[Any, ...], ...]]:
+def _edges(polytopes: Iterable[SagePolyhedron]) -> list[tuple[tuple[SageRational, ...], ...]]:
     """Return the edges, each once, since dashes drawn twice can fill each other's gaps."""
     found = {
         tuple(sorted(map(tuple, edge)))
@@ -128,7 +130,7 @@ def _edges(polytopes: Iterable[Any]) -> list[tuple[tuple[Any, ...], ...]]:
     return sorted(found)
 
 
-def _cycle(polygon: Any) -> list[Any]:
+def _cycle(polygon: SagePolyhedron) -> list[SageVector]:
     """Return the vertices in their order around a polygon."""
     cycle = [polygon.vertices()[0]]
     while len(cycle) < polygon.n_vertices():
@@ -140,11 +142,11 @@ def _box(scene: _Scene) -> list[tuple[float, float]]:
     return [(min(xs), max(xs)) for xs in zip(*scene.corners, strict=True)]
 
 
-def _frame(scene: _Scene, dimension: int) -> dict[str, Any]:
+def _frame(scene: _Scene, dimension: int) -> Options:
     """Return the options that frame a picture in the plane."""
     (left, right), (bottom, top) = _box(scene) or [(0, 0), (0, 0)]
     width, height = right - left + 1, top - bottom + 1
-    options: dict[str, Any] = {"frame": False, "axes": False, "figsize": [7.5, 4.8]}
+    options: Options = {"frame": False, "axes": False, "figsize": [7.5, 4.8]}
     options |= {"xmin": left - width / 20 - 0.2, "xmax": right + width / 20 + 0.2}
     options |= {"ymin": bottom - height / 20 - 0.2, "ymax": top + height / 20 + 0.2}
     if dimension == 1:

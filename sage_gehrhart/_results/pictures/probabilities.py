@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
 
+from ..._base.types import SageRational
 from .canvas import (
     LEGEND,
     OUTLINE,
@@ -19,7 +19,9 @@ from .canvas import (
 )
 
 
-def plot_probabilities(values: Sequence[tuple[int, Any]], limit: Any, **options: Any) -> Graphics:
+def plot_probabilities(
+    values: Sequence[tuple[int, SageRational]], limit: SageRational | None, **options: object
+) -> Graphics:
     """Draw probabilities against the number of voters, and their limit unless it is ``None``."""
     if not values:
         raise ValueError("there is no probability to plot; ask for more numbers of voters")

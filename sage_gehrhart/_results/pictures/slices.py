@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from sage.geometry.polyhedron.constructor import Polyhedron
 from sage.modules.free_module import FreeModule
 from sage.modules.free_module_element import vector
@@ -11,7 +9,8 @@ from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
 from ..._base.numbers import to_sage
-from ..._base.vectors import dot
+from ..._base.types import Given, Graphics, SagePolyhedron
+from ..._base.vectors import Vector, dot
 from ..._engines import bounds
 from ..._geometry.monoid import GradedMonoid
 from .points import plot_weighted_points
@@ -19,7 +18,7 @@ from .points import plot_weighted_points
 MOST_POINTS = 200_000
 
 
-def plot_slice(monoid: GradedMonoid, k: int, **options: Any) -> Any:
+def plot_slice(monoid: GradedMonoid, k: int, **options: Given) -> Graphics:
     """Draw the lattice points of degree k with their weights."""
     description = monoid.description
     size = description.coordinates
@@ -30,7 +29,7 @@ def plot_slice(monoid: GradedMonoid, k: int, **options: Any) -> Any:
     rays = [monoid.embed(ray) for ray in monoid.rays]
     degrees = [monoid.step * degree for degree in monoid.degrees]
 
-    def hull(row: Any = None) -> Any:
+    def hull(row: Vector | None = None) -> SagePolyhedron:
         vertices = [
             [QQ((k * c, degree)) for c in ray[:size]]
             for ray, degree in zip(rays, degrees, strict=True)
