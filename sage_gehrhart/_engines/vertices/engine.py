@@ -89,6 +89,14 @@ class VertexJob(KernelJob):
             most_parts[determinants[0] > _native.barvinok_threshold(monoid.rank)] = np.inf
         self.shares = Shares(costs, most_parts, unit_seconds(self.seconds))
         self.units = len(self.shares)
+        #: A part of a decomposed simplex depends on the choice of short vectors, unlike the whole.
+        self.version = 1
+        if determinants is not None:
+            sizes, exponents = (
+                d[[b for b, _, n in self.shares.groups if n > 1]] for d in determinants
+            )
+            kept = (sizes < _native.barvinok_threshold(monoid.rank)).all()
+            self.version = 1 if kept and not (self.roots_order % exponents).any() else 2
 
     def _build(self) -> _native.VertexUnits:
         roots = [lifting.root_of_unity(self.roots_order, p) for p in self.primes]
@@ -111,7 +119,7 @@ class VertexJob(KernelJob):
         weight = (tuple(map(tuple, self.binomials)), self.forms.forms, self.forms.weights)
         waves = (tuple(map(tuple, self.periods)), self.roots_order, self.only_degree)
         work = (waves, self.primes, self.shares.groups)
-        return digest(("vertices", 1, cones, weight, work))
+        return digest(("vertices", self.version, cones, weight, work))
 
     def run(self, unit: int, stop: bytearray) -> Block:
         share = self.shares[unit]

@@ -14,35 +14,23 @@ void Basis::coefficients(const Vector& vector, Vector& result) const {
   result.assign(rank(), 0);
   for (int c = 0; c < rank(); ++c) {
     if (!vector[c]) continue;
-    for (int j = 0; j < rank(); ++j)
-      if (columns_[j][c]) result[j] = result[j] + vector[c] * columns_[j][c];
+    for (int j = 0; j < rank(); ++j) result[j].add_product(vector[c], columns_[j][c]);
   }
 }
 
 void Basis::replace(int j, const Vector& coefficients, int name) {
-  constexpr int64_t kSmall = 1 << 24;
   Vector& pivot = columns_[j];
   if (coefficients[j].sign() < 0)
     for (Int& entry : pivot) entry.negate();
   const Int next = abs(coefficients[j]);
   const bool same = next == determinant_;
-  const bool small = next.below(kSmall) && determinant_.below(kSmall);
-  const double inverse = small ? 1.0 / determinant_.word() : 0;
+  const ExactDivisor divisor(determinant_);
   for (int i = 0; i < rank(); ++i) {
     const Int& multiple = coefficients[i];
     if (i == j || (same && !multiple)) continue;
-    const bool fast = small && multiple.below(kSmall);
     for (int c = 0; c < rank(); ++c) {
       Int& entry = columns_[i][c];
-      if (!entry && !pivot[c]) continue;
-      if (fast && entry.below(kSmall) && pivot[c].below(kSmall)) {
-        // The quotient is an integer below 2^49, so rounding finds it; idiv is far slower.
-        const double quotient =
-            (next.word() * entry.word() - multiple.word() * pivot[c].word()) * inverse;
-        entry = static_cast<int64_t>(quotient + std::copysign(0.5, quotient));
-      } else {
-        entry = (next * entry - multiple * pivot[c]) / determinant_;
-      }
+      if (entry || pivot[c]) entry = divisor.cross(next, entry, multiple, pivot[c]);
     }
   }
   determinant_ = next;

@@ -42,6 +42,12 @@ void bind(py::module_& module) {
   module.def("arithmetic", [](const Int& a, const Int& b) {
     return std::make_tuple(a + b, a - b, a * b, a / b, a % abs(b), a.bits(), a.to_double());
   });
+  module.def("fused_arithmetic", [](const Int& a, const Int& b, const Int& c, const Int& d,
+                                    const Int& divisor) {
+    Int sum = a;
+    sum.add_product(b, c, -1);
+    return std::make_tuple(sum, ExactDivisor(divisor).cross(a, b, c, d), gcd(a, b), a < b, a == b);
+  });
 
   py::class_<Incidences>(module, "Incidences")
       .def(py::init([](const Matrix& rays, const Matrix& rows, size_t strict) {

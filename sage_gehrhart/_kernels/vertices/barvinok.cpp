@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "../exact/lattice.hpp"
+
 namespace gehrhart {
 namespace {
 
@@ -30,56 +32,6 @@ Matrix sublattice(Matrix forms, Vector entries, bool modulo) {
   }
   forms.pop_back();
   return forms;
-}
-
-// LLL on exact vectors, steered by floating point. Rounding can only make the basis less short,
-// and no result depends on its being short. The same operations are applied to `forms`.
-void reduce(Matrix& vectors, Matrix& forms, Stop& stop) {
-  const int n = static_cast<int>(vectors.size());
-  int bits = 0;
-  for (const Vector& vector : vectors)
-    for (const Int& entry : vector) bits = std::max(bits, entry.bits());
-  using Reals = std::vector<double>;
-  std::vector<Reals> star(n), mu(n, Reals(n));
-  Reals norm(n);
-  const auto orthogonalize = [&](int k) {
-    star[k].clear();
-    for (const Int& entry : vectors[k]) star[k].push_back(entry.to_double(std::max(bits - 480, 0)));
-    const auto inner = [&](int j) {
-      double sum = 0;
-      for (size_t c = 0; c < star[k].size(); ++c) sum += star[k][c] * star[j][c];
-      return sum;
-    };
-    for (int j = 0; j < k; ++j) {
-      mu[k][j] = norm[j] > 0 ? inner(j) / norm[j] : 0;
-      for (size_t c = 0; c < star[k].size(); ++c) star[k][c] -= mu[k][j] * star[j][c];
-    }
-    norm[k] = inner(k);
-  };
-  int64_t rounds = int64_t{4} * n * n * (bits + 8);
-  for (int k = 0; k < n && rounds-- > 0;) {
-    stop.check();
-    orthogonalize(k);
-    bool changed = false;
-    for (int j = k - 1; j >= 0; --j) {
-      if (!std::isfinite(mu[k][j])) return;
-      if (std::fabs(mu[k][j]) <= 0.51) continue;
-      const double multiple = std::round(mu[k][j]);
-      const Int exact = Int::from_double(multiple);
-      subtract(vectors[k], exact, vectors[j]);
-      subtract(forms[k], exact, forms[j]);
-      for (int i = 0; i < j; ++i) mu[k][i] -= multiple * mu[j][i];
-      changed = true;
-    }
-    if (changed) continue;
-    if (k > 0 && norm[k] < (0.95 - mu[k][k - 1] * mu[k][k - 1]) * norm[k - 1]) {
-      vectors[k].swap(vectors[k - 1]);
-      forms[k].swap(forms[k - 1]);
-      --k;
-    } else {
-      ++k;
-    }
-  }
 }
 
 }  // namespace
