@@ -171,7 +171,7 @@ def test_bad_input():
     for call in (
         lambda: series.deflate(2),
         lambda: series.inflate(0),
-        lambda: series.coefficient(-1),
+        lambda: series.coefficients(-1),
         lambda: series.fraction("a,b"),
         lambda: Series(1, {0: 1}),
         lambda: Series.from_data({**series.to_data(), "version": 99}),
