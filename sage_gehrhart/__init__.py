@@ -10,11 +10,15 @@ EXAMPLES::
     8/3*k^5 + 20/3*k^4 + 6*k^3 + 7/3*k^2 + 1/3*k
 """
 
-from ._base import start as _start  # noqa: F401
-from .display import FactoredSeries
-from .ehrhart import GeneralizedEhrhart, StanleyCone
-from .plan import Plan
-from .quasipolynomial import QuasiPolynomial, QuasiPolynomialRing
+from . import _command
+
+# Starting Sage takes a second or more.
+if not _command.only_prints_help():
+    from ._base import start as _start  # noqa: F401
+    from .display import FactoredSeries
+    from .ehrhart import GeneralizedEhrhart, StanleyCone
+    from .plan import Plan
+    from .quasipolynomial import QuasiPolynomial, QuasiPolynomialRing
 
 __all__ = [
     "FactoredSeries",

@@ -5,8 +5,7 @@ For a rational polytope `P` and a polynomial `f`, let `E(k)` be the sum of `f` o
 points of `kP`. :class:`GeneralizedEhrhart` computes `E` and what belongs to it, exactly::
 
     sage: from sage_gehrhart import GeneralizedEhrhart
-    sage: R.<x, y> = QQ[]
-    sage: E = GeneralizedEhrhart(Polyhedron([[0, 0], [1, 0], [0, 1]]), x*y)
+    sage: E = GeneralizedEhrhart.from_relations('x >= 0, y >= 0, x + y <= 1', 'x*y')
     sage: E.coefficients(6)
     [0, 0, 1, 5, 15, 35]
     sage: E.factored_series()
@@ -16,7 +15,8 @@ points of `kP`. :class:`GeneralizedEhrhart` computes `E` and what belongs to it,
 
 The methods that compute take these keywords; no result depends on them.
 
-- ``algorithm`` -- ``'auto'``, or one of the engines ``'reduct'``, ``'moments'`` and ``'vertices'``
+- ``algorithm`` -- ``'auto'``, or one of the engines ``'reduct'``, ``'moments'``, ``'points'``,
+  ``'vertices'``, ``'transfer'``, ``'listing'`` and ``'residues'``
 - ``threads`` -- the number of threads; by default, one for each core
 - ``progress`` -- whether to show a progress bar; by default, only for long interactive work
 - ``checkpoint`` -- a file in which finished work is saved, and from which it is resumed
@@ -28,38 +28,50 @@ The ``'reduct'`` engine runs in the calling thread, and takes no checkpoint or e
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from itertools import combinations_with_replacement
 from math import comb, factorial
 from os import PathLike
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeVar, cast
 
 from sage.modules.free_module_element import vector
 from sage.rings.integer_ring import ZZ
-from sage.rings.rational_field import QQ
 from sage.structure.sage_object import SageObject
 
 from ._base.numbers import integer
+from ._base.types import (
+    Algebraic,
+    Given,
+    RationalFunction,
+    SageInteger,
+    SagePolyhedron,
+    SageRational,
+    SageVector,
+)
+from ._base.vectors import Rows, Vector
 from ._engines.interface import INTEGRAL, SERIES
 from ._engines.registry import ALGORITHMS
-from ._geometry.measure import covolume
 from ._geometry.stanley import stanley_decomposition
-from ._input import arguments
+from ._input import arguments, latte, measures, normaliz, saving
+from ._input.arguments import Options
 from ._input.description import Description
-from ._input.normaliz import read
+from ._input.typesetting import sum_as_latex
 from ._planning.planner import allowed
 from ._planning.problem import Problem
 from ._results.pictures.slices import plot_slice
-from ._results.polynomials import polynomial_ring
+from ._results.polynomials import Polynomial, polynomial_ring
 from ._results.series import Series
 from ._runtime.memory import require_memory
 from ._runtime.runner import Runner
 from ._runtime.units import digest
+from ._weight.weight import Weight
 from .display import FactoredSeries
 from .plan import Plan
 from .quasipolynomial import QuasiPolynomial
 
-_FORMAT = 1
 _RUNTIME_OPTIONS = ("threads", "progress", "checkpoint", "executor")
+
+_T = TypeVar("_T", bound=saving.Result)
 
 
 class StanleyCone(NamedTuple):
@@ -77,11 +89,11 @@ class StanleyCone(NamedTuple):
     """
 
     #: Vectors; for a polytope, their last coordinate is the degree.
-    generators: tuple[Any, ...]
+    generators: tuple[SageVector, ...]
     #: The indices of the generators whose opposite facet is left out.
     excluded: tuple[int, ...]
     #: Vectors, like the generators.
-    offsets: tuple[Any, ...]
+    offsets: tuple[SageVector, ...]
 
 
 class GeneralizedEhrhart(SageObject):
@@ -92,12 +104,15 @@ class GeneralizedEhrhart(SageObject):
 
     - ``polyhedron`` -- a rational polytope `P`, whose points of degree `k` are those of `kP`;
       or, with ``grading``, a pointed cone with apex 0. It is a ``Polyhedron``, a
-      ``LatticePolytope`` or a ``Cone``.
+      ``LatticePolytope`` or a ``Cone``. Floating-point numbers are taken only if they are whole.
     - ``weight`` -- a rational; a polynomial with one variable for each coordinate, in the order
       of its ring; a ``Factorization``; a symbolic polynomial; or a string in ``x1``, ...,
       ``xn``. Products are never expanded. Symbolic variables are either among ``x1``, ..., ``xn``,
       or there is one for each coordinate: a function's arguments, or else in alphabetical order.
-    - ``grading`` -- a list of integers that is positive on the cone; it is used as given
+    - ``variables`` -- the names of the coordinates in order, as ``'x y z'`` or a list. Every kind
+      of weight is then read by name; it may leave coordinates out, and may use no other names.
+    - ``grading`` -- a list of integers, or a linear form in ``variables``, that is positive on
+      the cone; it is used as given
     - ``lattice`` -- integer rows that generate the lattice; by default `\ZZ^n`
     - ``strict`` -- rows ``[b, a1, ..., an]`` for which `bk + a \cdot x > 0` has to hold
     - ``dilation`` -- the variable of the weight, or its name, that stands for `k`; the
@@ -110,6 +125,11 @@ class GeneralizedEhrhart(SageObject):
         Generalized Ehrhart function of a polytope in QQ^1 with a weight of degree 2
         sage: E.quasipolynomial()
         1/3*k^3 + 1/2*k^2 + 1/6*k
+
+    A weight that leaves a coordinate out::
+
+        sage: GeneralizedEhrhart(polytopes.hypercube(2), 'y^2', variables='x y').integral()
+        4/3
 
     The ways to pay an amount with coins of 2 and 3, each weighted by its number of coins::
 
@@ -136,46 +156,102 @@ class GeneralizedEhrhart(SageObject):
 
     def __init__(
         self,
-        polyhedron: Any,
-        weight: Any = 1,
+        polyhedron: SagePolyhedron,
+        weight: Given = 1,
         *,
-        grading: Any = None,
-        lattice: Any = None,
-        strict: Any = (),
-        dilation: Any = None,
+        variables: Given = None,
+        grading: Given = None,
+        lattice: Given = None,
+        strict: Given = (),
+        dilation: Given = None,
     ) -> None:
-        self._start(
-            arguments.from_polyhedron(polyhedron, weight, grading, lattice, strict, dilation)
-        )
+        options = Options(weight, grading, lattice, strict, dilation, variables)
+        description = arguments.from_polyhedron(polyhedron, options)
+        self._start(description, measures.frame_of(polyhedron, description))
 
-    def _start(self, description: Description) -> None:
+    def _start(self, description: Description, frame: measures.Frame) -> None:
+        if description.affine:
+            raise ValueError(
+                "with a grading the set must be a cone with apex 0, and no row may have a "
+                "constant term 1 or other than 0"
+            )
         self._problem = Problem(description)
         # By name and then by algorithm, so that a forced engine really runs.
-        self._results: dict[str, dict[str, Any]] = {}
+        self._results: saving.Results = {}
+        self._frame = frame
 
     @classmethod
-    def _from_description(cls, description: Description) -> GeneralizedEhrhart:
+    def _from_description(
+        cls, description: Description, frame: measures.Frame = None
+    ) -> GeneralizedEhrhart:
         self = cls.__new__(cls)
-        self._start(description)
+        self._start(description, frame)
         return self
+
+    @classmethod
+    def from_relations(
+        cls,
+        relations: Given,
+        weight: Given = 1,
+        *,
+        variables: Given = None,
+        grading: Given = None,
+        dilation: Given = None,
+    ) -> GeneralizedEhrhart:
+        r"""
+        Return the object for the solutions of linear relations.
+
+        ``relations`` is a string, or a list of strings or of symbolic relations. A string holds
+        chains with ``<``, ``<=``, ``=``, ``>=`` and ``>``, and congruences such as
+        ``(i + j) % 3 = 1``, parted by commas. It is parsed and never run as code, and its decimal
+        numbers are exact. Without a ``grading``, all constants are dilated with `k`, and ``<`` is
+        an open face. ``variables`` defaults to the names in the relations, with ``x2`` before
+        ``x10``.
+
+        Python cuts a symbolic chain such as ``0 < x < 1`` short, so give its links one by one.
+
+        EXAMPLES::
+
+            sage: from sage_gehrhart import GeneralizedEhrhart
+            sage: E = GeneralizedEhrhart.from_relations('x + 2*y + 3*z < 2, -1 < x < y < z < 1',
+            ....:                                       'x^2 + 2*y*z')
+            sage: E.integral()
+            53833/151875
+
+        The sum of `i j` over `0 \le i < j \le k`::
+
+            sage: GeneralizedEhrhart.from_relations('0 <= i < j <= 1', 'i*j').quasipolynomial()
+            1/8*k^4 + 1/12*k^3 - 1/8*k^2 - 1/12*k
+
+        An error points at its cause::
+
+            sage: GeneralizedEhrhart.from_relations('x >= 0, x*y <= 1')
+            Traceback (most recent call last):
+            ...
+            ValueError: cannot read the relations at character 9 ('x*y <= 1'): this side is not
+            linear
+        """
+        options = Options(weight, grading, dilation=dilation, variables=variables)
+        return cls._from_description(arguments.from_relations(relations, options))
 
     @classmethod
     def from_constraints(
         cls,
-        ieqs: Any = (),
-        eqns: Any = (),
-        weight: Any = 1,
+        ieqs: Given = (),
+        eqns: Given = (),
+        weight: Given = 1,
         *,
-        grading: Any = None,
-        lattice: Any = None,
-        strict: Any = (),
-        dilation: Any = None,
+        variables: Given = None,
+        grading: Given = None,
+        lattice: Given = None,
+        strict: Given = (),
+        dilation: Given = None,
     ) -> GeneralizedEhrhart:
         r"""
         Return the object for the solutions of inequalities and equations.
 
-        A row ``[b, a1, ..., an]`` means `b + a \cdot x \ge 0`, or `= 0`. No vertices are
-        enumerated until a result needs them, so an unbounded set is refused only then.
+        A row ``[b, a1, ..., an]`` means `b + a \cdot x \ge 0`, or `= 0`. Nothing is computed
+        until a result needs it, so an unbounded set is refused only then.
 
         EXAMPLES::
 
@@ -184,18 +260,19 @@ class GeneralizedEhrhart(SageObject):
             sage: E.coefficients(6)
             [1, 2, 4, 6, 9, 12]
         """
-        options = grading, lattice, strict, dilation
-        return cls._from_description(arguments.from_constraints(ieqs, eqns, weight, *options))
+        options = Options(weight, grading, lattice, strict, dilation, variables)
+        return cls._from_description(arguments.from_constraints(ieqs, eqns, options))
 
     @classmethod
     def from_vertices(
         cls,
-        vertices: Any,
-        weight: Any = 1,
+        vertices: Given,
+        weight: Given = 1,
         *,
-        lattice: Any = None,
-        strict: Any = (),
-        dilation: Any = None,
+        variables: Given = None,
+        lattice: Given = None,
+        strict: Given = (),
+        dilation: Given = None,
     ) -> GeneralizedEhrhart:
         r"""
         Return the object for the convex hull of points.
@@ -208,14 +285,17 @@ class GeneralizedEhrhart(SageObject):
             sage: GeneralizedEhrhart.from_vertices([[0, 0], [1/2, 0], [0, 1]], 'x2').integral()
             1/12
         """
-        return cls._from_description(
-            arguments.from_vertices(vertices, weight, lattice, strict, dilation)
-        )
+        options = Options(weight, None, lattice, strict, dilation, variables)
+        return cls._from_description(arguments.from_vertices(vertices, options))
 
     @classmethod
-    def from_normaliz(cls, path: str | PathLike[str]) -> GeneralizedEhrhart:
+    def from_normaliz(
+        cls, path: str | PathLike[str], *, variables: Given = None
+    ) -> GeneralizedEhrhart:
         r"""
         Return the object that a Normaliz input file describes, with Normaliz's defaults.
+
+        ``variables`` names the coordinates for display; the file itself uses ``x[1]``, ....
 
         EXAMPLES::
 
@@ -226,7 +306,45 @@ class GeneralizedEhrhart(SageObject):
             sage: GeneralizedEhrhart.from_normaliz(path).coefficients(5)
             [0, 1, 9, 36, 100]
         """
-        return cls._from_description(read(path).description)
+        description = normaliz.read(path).description
+        if variables is not None:
+            names = arguments.names_of(variables, description.coordinates)
+            description = replace(description, names=names)
+        return cls._from_description(description)
+
+    @classmethod
+    def from_latte(
+        cls,
+        path: str | PathLike[str],
+        weight: Given = 1,
+        *,
+        vrep: bool | None = None,
+        monomials: str | PathLike[str] | None = None,
+        linear_forms: str | PathLike[str] | None = None,
+        variables: Given = None,
+    ) -> GeneralizedEhrhart:
+        r"""
+        Return the object for the polytope in a file of LattE or cdd.
+
+        ``vrep`` says whether the rows are vertices. By default a cdd file says so itself, and
+        otherwise the suffixes ``.vrep``, ``.vrep.latte`` and ``.ext`` do. In the place of
+        ``weight``, ``monomials`` or ``linear_forms`` may be the path of one of LattE's weights.
+
+        EXAMPLES::
+
+            sage: from sage_gehrhart import GeneralizedEhrhart
+            sage: path = tmp_filename()
+            sage: with open(path, 'w') as f:
+            ....:     print('1 3', '6 -2 -3', 'nonnegative 2 1 2', sep='\n', file=f)
+            sage: GeneralizedEhrhart.from_latte(path)(1)
+            7
+            sage: GeneralizedEhrhart.from_latte(path, 'x*y', variables='x y').integral()
+            3/2
+        """
+        files = {"monomials": monomials, "linear_forms": linear_forms}
+        return cls._from_description(
+            latte.read(path, weight, vrep=vrep, variables=variables, **files)
+        )
 
     def _repr_(self) -> str:
         description = self._problem.description
@@ -240,6 +358,18 @@ class GeneralizedEhrhart(SageObject):
             f"in QQ^{description.coordinates} with {shown}"
         )
 
+    def _latex_(self) -> str:
+        r"""
+        Return the sum, with its conditions if they are few.
+
+        EXAMPLES::
+
+            sage: from sage_gehrhart import GeneralizedEhrhart
+            sage: latex(GeneralizedEhrhart.from_relations('0 <= x < 1', 'x^2'))
+            \sum_{\substack{x \in \mathbb{Z} \\ 0 \le x \\ x < k}} x^{2}
+        """
+        return sum_as_latex(self._problem.description)
+
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, GeneralizedEhrhart):
             return NotImplemented
@@ -248,14 +378,10 @@ class GeneralizedEhrhart(SageObject):
     def __hash__(self) -> int:
         return hash(self._problem.description)
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        results = {
-            name: {algorithm: _result_to_data(value) for algorithm, value in found.items()}
-            for name, found in self._results.items()
-        }
-        return _load, (_FORMAT, self._problem.description.to_data(), results)
+    def __reduce__(self) -> tuple[object, ...]:
+        return _load, saving.to_data(self._problem.description, self._results, self._frame)
 
-    def _runner(self, algorithm: str, options: dict[str, Any]) -> Runner:
+    def _runner(self, algorithm: str, options: dict[str, Given]) -> Runner:
         if algorithm not in ALGORITHMS:
             raise ValueError(f"`algorithm` must be one of {ALGORITHMS}, not {algorithm!r}")
         for name, value in options.items():
@@ -269,29 +395,34 @@ class GeneralizedEhrhart(SageObject):
                     )
         return Runner(lambda: digest(self._problem.description.to_data()), **options)
 
-    def _known(self, name: str, algorithm: str) -> Any:
+    def _known(self, name: str, algorithm: str) -> saving.Result | None:
         found = self._results.get(name, {})
         return next(iter(found.values()), None) if algorithm == "auto" else found.get(algorithm)
 
     def _cached(
         self,
         name: str,
-        compute: Callable[[str, Runner], Any],
+        compute: Callable[[str, Runner], _T],
         algorithm: str,
-        options: dict[str, Any],
-    ) -> Any:
+        options: dict[str, Given],
+    ) -> _T:
         runner = self._runner(algorithm, options)
         if (result := self._known(name, algorithm)) is None:
-            result = compute(algorithm, runner)
+            with runner:
+                result = compute(algorithm, runner)
             self._results.setdefault(name, {})[algorithm] = result
-        return result
+        return cast(_T, result)
 
-    def _series(self, algorithm: str = "auto", **options: Any) -> Series:
+    def _series(self, algorithm: str = "auto", **options: Given) -> Series:
         return self._cached("series", self._problem.series, algorithm, options)
 
-    def series(self, variable: str = "t", *, algorithm: str = "auto", **options: Any) -> Any:
+    def series(
+        self, variable: Given = "t", *, algorithm: str = "auto", **options: Given
+    ) -> RationalFunction:
         r"""
         Return `\sum_k E(k) t^k` as an element of ``FractionField(QQ['t'])``.
+
+        Here and below, ``variable`` is a name, a symbol or the generator of a ring.
 
         EXAMPLES::
 
@@ -302,11 +433,11 @@ class GeneralizedEhrhart(SageObject):
             sage: E.series(algorithm='reduct') == E.series(algorithm='vertices')
             True
         """
-        polynomial_ring(variable)
-        return self._series(algorithm, **options).fraction(variable)
+        name = polynomial_ring(variable).variable_name()
+        return self._series(algorithm, **options).fraction(name)
 
     def factored_series(
-        self, variable: str = "t", *, algorithm: str = "auto", **options: Any
+        self, variable: Given = "t", *, algorithm: str = "auto", **options: Given
     ) -> FactoredSeries:
         r"""
         Return the series for display, over a product of powers of `1 - t^u`.
@@ -317,11 +448,11 @@ class GeneralizedEhrhart(SageObject):
             sage: GeneralizedEhrhart(Polyhedron([[0], [1/2]]), 'x1').factored_series()
             t^2/((1 - t)*(1 - t^2)^2)
         """
-        polynomial_ring(variable)
-        return FactoredSeries._from_series(self._series(algorithm, **options), variable)
+        name = polynomial_ring(variable).variable_name()
+        return FactoredSeries._from_series(self._series(algorithm, **options), name)
 
     def quasipolynomial(
-        self, variable: str = "k", *, algorithm: str = "auto", **options: Any
+        self, variable: Given = "k", *, algorithm: str = "auto", **options: Given
     ) -> QuasiPolynomial:
         r"""
         Return the quasipolynomial `q` with `q(k) = E(k)` for all `k > 0`.
@@ -333,21 +464,26 @@ class GeneralizedEhrhart(SageObject):
             sage: q.constituents()
             (1/8*k^2 + 1/4*k, 1/8*k^2 - 1/8)
         """
-        polynomial_ring(variable)
-        return self._series(algorithm, **options).quasipolynomial(variable)
+        name = polynomial_ring(variable).variable_name()
+        return self._series(algorithm, **options).quasipolynomial(name)
 
-    def _values(self, degrees: range, algorithm: str, options: dict[str, Any]) -> list[Any] | None:
+    def _values(
+        self, degrees: range, algorithm: str, options: dict[str, Given]
+    ) -> list[SageRational] | None:
         """Return the values unless the series is the better way to them."""
         runner = self._runner(algorithm, options)
         known = self._known("series", algorithm) is not None
-        if known or self._problem.prefers_series(degrees, algorithm):
-            return None
+        with runner:
+            if known or self._problem.prefers_series(degrees, algorithm):
+                return None
         name = f"values {degrees.start:x} {degrees.stop:x}"
         return list(
-            self._cached(name, lambda a, _: self._problem.values(degrees, a, runner), algorithm, {})
+            self._cached(name, lambda *how: self._problem.values(degrees, *how), algorithm, options)
         )
 
-    def coefficients(self, n: Any, *, algorithm: str = "auto", **options: Any) -> list[Any]:
+    def coefficients(
+        self, n: Given, *, algorithm: str = "auto", **options: Given
+    ) -> list[SageRational]:
         r"""
         Return the list `E(0), \ldots, E(n - 1)`.
 
@@ -362,7 +498,7 @@ class GeneralizedEhrhart(SageObject):
         values = self._values(range(n), algorithm, options)
         return self._series(algorithm, **options).coefficients(n) if values is None else values
 
-    def __call__(self, k: Any, *, algorithm: str = "auto", **options: Any) -> Any:
+    def __call__(self, k: Given, *, algorithm: str = "auto", **options: Given) -> SageRational:
         r"""
         Return `E(k)` for an integer `k \ge 0`. This also works when the period is out of reach.
 
@@ -380,8 +516,8 @@ class GeneralizedEhrhart(SageObject):
         return self._series(algorithm, **options).coefficient(k) if values is None else values[0]
 
     def h_star_polynomial(
-        self, variable: str = "t", *, algorithm: str = "auto", **options: Any
-    ) -> Any:
+        self, variable: Given = "t", *, algorithm: str = "auto", **options: Given
+    ) -> Polynomial:
         r"""
         Return the numerator of the series over `(1 - t^\ell)^{\deg f + \operatorname{rank}}`.
 
@@ -397,10 +533,12 @@ class GeneralizedEhrhart(SageObject):
         series, monoid = self._series(algorithm, **options), self._problem.smallest
         if not series:
             return ring.zero()
-        numerator = series.numerator_over(monoid.period * monoid.step, self.expected_degree() + 1)
-        return numerator.change_variable_name(variable)
+        numerator = series.numerator_over(
+            monoid.period * monoid.step, int(self.expected_degree()) + 1
+        )
+        return numerator.change_variable_name(ring.variable_name())
 
-    def rank(self) -> Any:
+    def rank(self) -> SageInteger:
         r"""
         Return the rank of the monoid: the dimension of the cone, or 1 more than the polytope's.
 
@@ -414,7 +552,7 @@ class GeneralizedEhrhart(SageObject):
         """
         return ZZ(self._problem.rank)
 
-    def expected_degree(self) -> Any:
+    def expected_degree(self) -> SageInteger:
         r"""
         Return `\deg f + \operatorname{rank} - 1`, which bounds the quasipolynomial's degree.
 
@@ -425,9 +563,11 @@ class GeneralizedEhrhart(SageObject):
             sage: E.expected_degree(), E.quasipolynomial().degree()
             (4, 1)
         """
-        return self._problem.description.weight.degree + self.rank() - 1
+        return ZZ(self._problem.description.weight.degree + self._problem.rank - 1)
 
-    def virtual_leading_coefficient(self, *, algorithm: str = "auto", **options: Any) -> Any:
+    def virtual_leading_coefficient(
+        self, *, algorithm: str = "auto", **options: Given
+    ) -> SageRational:
         r"""
         Return the quasipolynomial's coefficient in the expected degree, without the series.
 
@@ -446,7 +586,7 @@ class GeneralizedEhrhart(SageObject):
             "leading", lambda *how: self._problem.integral(top, *how), algorithm, options
         )
 
-    def virtual_multiplicity(self, *, algorithm: str = "auto", **options: Any) -> Any:
+    def virtual_multiplicity(self, *, algorithm: str = "auto", **options: Given) -> SageRational:
         r"""
         Return the virtual leading coefficient times the factorial of the expected degree.
 
@@ -457,14 +597,24 @@ class GeneralizedEhrhart(SageObject):
             2
         """
         coefficient = self.virtual_leading_coefficient(algorithm=algorithm, **options)
-        return coefficient * ZZ(factorial(max(self.expected_degree(), 0)))
+        return coefficient * ZZ(factorial(max(int(self.expected_degree()), 0)))
 
-    def integral(self, measure: str = "lattice", *, algorithm: str = "auto", **options: Any) -> Any:
+    def integral(
+        self, measure: str = "lattice", *, algorithm: str = "auto", **options: Given
+    ) -> Algebraic:
         r"""
         Return the integral of the weight over the polytope, or over the cone's slice of degree 1.
 
-        With ``measure='lattice'``, a cell of the lattice parallel to the polytope has volume 1.
-        With ``'induced'``, the measure is Euclidean, and an irrational result lies in ``AA``.
+        The ``measure`` has one of these names, all but the first with their meanings in Sage's
+        ``volume`` and ``integrate``. An irrational result lies in ``AA``.
+
+        - ``'lattice'`` or ``'induced_rational'`` -- a cell of the lattice parallel to the polytope
+          has volume 1
+        - ``'induced_lattice'`` -- a smallest simplex of that lattice has volume 1
+        - ``'induced'`` -- the Euclidean measure of the affine hull
+        - ``'ambient'`` -- the Euclidean measure of the whole space, so 0 for a flat polytope
+        - ``'induced_nonnormalized'`` -- for a flat polytope, the Euclidean measure times the
+          Euclidean volume of the parallelepiped on its ``an_affine_basis()``
 
         EXAMPLES::
 
@@ -474,20 +624,65 @@ class GeneralizedEhrhart(SageObject):
             4/3
             sage: E.integral('induced')^2 == 32/9
             True
+            sage: E.integral('ambient')
+            0
         """
-        if measure not in ("lattice", "induced"):
-            raise ValueError(f"`measure` must be 'lattice' or 'induced', not {measure!r}")
         weight = self._problem.description.weight
-        value = self._cached(
-            "integral", lambda *how: self._problem.integral(weight, *how), algorithm, options
+        scale = measures.scaling(measure, self._problem, self._frame)
+        return scale(
+            self._cached(
+                "integral", lambda *how: self._problem.integral(weight, *how), algorithm, options
+            )
         )
-        if value and measure == "induced":
-            value *= covolume(self._problem.lattice_basis(), self._problem.description.grading)
-        return value
+
+    def _exponents(self, degree: int, what: str) -> list[Vector]:
+        size = self._problem.description.coordinates
+        require_memory(
+            comb(size + degree, size) * (4000 + 500 * degree),
+            f"the {what} of so many monomials",
+            "lower the degree",
+        )
+        return [
+            tuple(map(choice.count, range(size)))
+            for total in range(degree + 1 if size else 1)
+            for choice in combinations_with_replacement(range(size), total)
+        ]
+
+    def integral_moments(
+        self, degree: Given, measure: str = "lattice", *, algorithm: str = "auto", **options: Given
+    ) -> dict[tuple[int, ...], Algebraic]:
+        r"""
+        Return the integral of the weight times each monomial up to this degree, by its exponents.
+
+        EXAMPLES:
+
+        The centroid of a triangle::
+
+            sage: from sage_gehrhart import GeneralizedEhrhart
+            sage: m = GeneralizedEhrhart.from_vertices([[0, 0], [3, 0], [0, 1]]).integral_moments(1)
+            sage: m[1, 0] / m[0, 0], m[0, 1] / m[0, 0]
+            (1, 1/3)
+        """
+        degree, description = integer(degree, "the degree", 0), self._problem.description
+        scale = measures.scaling(measure, self._problem, self._frame)
+        exponents, size = self._exponents(degree, "integrals"), description.weight.variables
+
+        def integral(exponent: Vector, algorithm: str, runner: Runner) -> SageRational:
+            monomial = Weight.from_terms({exponent + (0,) * (size - len(exponent)): 1}, size)
+            weight = Weight.product([description.weight, monomial], size)
+            return Problem(replace(description, weight=weight)).integral(weight, algorithm, runner)
+
+        values = self._cached(
+            f"integral moments {degree}",
+            lambda *how: [integral(exponent, *how) for exponent in exponents],
+            algorithm,
+            options,
+        )
+        return dict(zip(exponents, map(scale, values), strict=True))
 
     def moments(
-        self, degree: Any, *, algorithm: str = "auto", **options: Any
-    ) -> dict[tuple[int, ...], Any]:
+        self, degree: Given, *, algorithm: str = "auto", **options: Given
+    ) -> dict[tuple[int, ...], RationalFunction]:
         r"""
         Return the series of the weight times each monomial up to this degree, by its exponents.
 
@@ -500,16 +695,8 @@ class GeneralizedEhrhart(SageObject):
             sage: moments[1, 0].factor()
             (t - 1)^-4 * t
         """
-        degree, size = integer(degree, "the degree", 0), self._problem.description.coordinates
-        count = comb(size + degree, size)
-        require_memory(
-            count * (4000 + 500 * degree), "the series of so many monomials", "lower the degree"
-        )
-        exponents = [
-            tuple(map(choice.count, range(size)))
-            for total in range(degree + 1 if size else 1)
-            for choice in combinations_with_replacement(range(size), total)
-        ]
+        degree = integer(degree, "the degree", 0)
+        exponents = self._exponents(degree, "series")
         results = self._cached(
             f"moments {degree}",
             lambda *how: self._problem.moments(exponents, *how),
@@ -519,7 +706,7 @@ class GeneralizedEhrhart(SageObject):
         return {e: series.fraction() for e, series in zip(exponents, results, strict=True)}
 
     def stanley_decomposition(
-        self, *, algorithm: str = "auto", **options: Any
+        self, *, algorithm: str = "auto", **options: Given
     ) -> list[StanleyCone]:
         r"""
         Return half-open simplicial cones that contain each lattice point exactly once.
@@ -533,10 +720,10 @@ class GeneralizedEhrhart(SageObject):
             sage: sorted((len(cone.excluded), len(cone.offsets)) for cone in cones)
             [(0, 4), (1, 4)]
         """
-        self._runner(algorithm, options)
-        monoid = self._problem.monoid
+        with self._runner(algorithm, options):
+            monoid = self._problem.monoid
 
-        def vectors(rows: Any) -> tuple[Any, ...]:
+        def vectors(rows: Rows) -> tuple[SageVector, ...]:
             return tuple(vector(ZZ, monoid.embed(row), immutable=True) for row in rows)
 
         return [
@@ -554,7 +741,7 @@ class GeneralizedEhrhart(SageObject):
             sage: GeneralizedEhrhart(Polyhedron([[0], [1]]), 'x1').interior().coefficients(5)
             [0, 0, 1, 3, 6]
         """
-        return self._from_description(self._problem.interior())
+        return self._from_description(self._problem.interior(), self._frame)
 
     def symmetrize(self) -> GeneralizedEhrhart:
         r"""
@@ -583,8 +770,7 @@ class GeneralizedEhrhart(SageObject):
         r"""
         Return the engine that ``algorithm='auto'`` takes, why, and the estimated work.
 
-        The ``goal`` is ``'series'``, ``'integral'`` or ``'virtual_multiplicity'``. The estimates
-        need the vertices and facets, which can take long if there are millions.
+        The ``goal`` is ``'series'``, ``'integral'`` or ``'virtual_multiplicity'``.
 
         EXAMPLES::
 
@@ -602,7 +788,7 @@ class GeneralizedEhrhart(SageObject):
         weight = weight.top if goal == "virtual_multiplicity" else weight
         return self._problem.plan(weight, SERIES if goal == "series" else INTEGRAL)
 
-    def plot(self, k: Any = 1, **options: Any) -> Any:
+    def plot(self, k: Given = 1, **options: Given) -> SageObject:
         r"""
         Return a picture of the lattice points of degree ``k``, coloured by their weights.
 
@@ -620,27 +806,9 @@ class GeneralizedEhrhart(SageObject):
         return plot_slice(self._problem.monoid, integer(k, "k", 0), **options)
 
 
-def _result_to_data(value: Any) -> Any:
-    if isinstance(value, list):
-        return list(map(_result_to_data, value))
-    if isinstance(value, Series):
-        return value.to_data()
-    return int(value.numerator()), int(value.denominator())
-
-
-def _result_from_data(data: Any) -> Any:
-    if isinstance(data, list):
-        return list(map(_result_from_data, data))
-    return Series.from_data(data) if isinstance(data, dict) else QQ(data)
-
-
-def _load(version: int, description: dict[str, Any], results: dict[str, Any]) -> GeneralizedEhrhart:
+def _load(*data: Given) -> GeneralizedEhrhart:
     """Open a pickle. Saved files name this function, so it has to stay."""
-    if version != _FORMAT:
-        raise ValueError(f"this object was saved in format {version}; upgrade sage_gehrhart")
-    self = GeneralizedEhrhart._from_description(Description.from_data(description))
-    for name, found in results.items():
-        self._results[name] = {
-            algorithm: _result_from_data(data) for algorithm, data in found.items()
-        }
+    description, results, frame = saving.from_data(*data)
+    self = GeneralizedEhrhart._from_description(description, frame)
+    self._results = results
     return self

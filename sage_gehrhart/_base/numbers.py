@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from fractions import Fraction
+from math import isfinite
 from numbers import Integral, Real
 
 from sage.rings.integer import Integer
@@ -18,14 +19,20 @@ def to_sage(value: Fraction | int) -> SageRational:
     return QQ((value.numerator, value.denominator))
 
 
+def _is_whole(value: Given) -> bool:
+    """Tell whether a floating-point number is whole, and small enough to tell it from the next."""
+    size = abs(value)
+    return isfinite(size) and bool(size + 1 - size == 1 and value == int(value))
+
+
 def exact(value: Given, what: str) -> Fraction | int:
     """Return a rational number as a Python one. ``what`` names its place in an error."""
     if isinstance(value, (int, Integer, Integral)):
         return int(value)
-    if isinstance(value, Rational):
-        value = Fraction(int(value.numerator()), int(value.denominator()))
-    if isinstance(value, Fraction):
-        return value.numerator if value.denominator == 1 else value
+    if isinstance(value, (Rational, Fraction)):
+        # A fraction of NumPy's integers keeps them, and they overflow.
+        numerator, denominator = map(int, value.as_integer_ratio())
+        return numerator if denominator == 1 else Fraction(numerator, denominator)
     if isinstance(value, Expression) and value.is_numeric():
         return exact(value.pyobject(), what)
     if isinstance(value, Element):
@@ -37,9 +44,12 @@ def exact(value: Given, what: str) -> Fraction | int:
             except (TypeError, ValueError, AttributeError, NotImplementedError):
                 pass
             raise ValueError(f"{what} must be rational, but {value} in {ring} is not; use QQ")
+    if isinstance(value, Real) and _is_whole(value):
+        return int(value)  # type: ignore[call-overload]
     if isinstance(value, (Element, Real, complex)):
         raise TypeError(
-            f"{what} must be exact, but {value} is a floating-point number; use ZZ or QQ"
+            f"{what} must be exact, but {value} is a floating-point number; write an integer or a "
+            f"fraction, or take the simplest one near it with QQ({value})"
         )
     raise TypeError(
         f"{what} must be integers or rationals, not {type(value).__name__} {value!r:.40}"

@@ -2,32 +2,47 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import NamedTuple
 
-from sage.geometry.cone import ConvexRationalPolyhedralCone
-from sage.geometry.lattice_polytope import LatticePolytopeClass
-from sage.geometry.polyhedron.base import Polyhedron_base
 from sage.modules.free_module import FreeModule_generic
+from sage.structure.element import Expression
 
-from .._base.numbers import entries_of, exact, exact_row, integer
-from .._base.vectors import Rows, direction, dot
+from .._base.lattices import solve_congruences
+from .._base.numbers import entries_of, exact_row, integer
+from .._base.types import Given
+from .._base.vectors import Rows, Vector, direction, dot, identity, unit
 from .._geometry.monoid import not_graded
+from .._geometry.region import Region
 from .._geometry.symmetry import prefer_signs
-from .._weight.conversion import convert_weight
+from .._weight.conversion import convert_weight, dilation_name, weight_by_name
+from . import polyhedra, relations
 from .description import Description
 
 _AFFINE = "rows [b, a1, ..., an]"
+#: Up to this many generators, the hull is quick whatever the number of facets.
+_FEW_GENERATORS = 8
 
 
-def _listed(rows: Any, what: str) -> list[Any]:
+class Options(NamedTuple):
+    """The arguments that the constructors share, as they were given."""
+
+    weight: Given = 1
+    grading: Given = None
+    lattice: Given = None
+    strict: Given = ()
+    dilation: Given = None
+    variables: Given = None
+
+
+def _listed(rows: Given, what: str) -> list[Given]:
     if (entries := list(rows) if isinstance(rows, set) else entries_of(rows)) is None:
         raise TypeError(f"{what} must be a list, not {rows!r:.60}")
     return entries
 
 
-def _length(rows: list[Any], what: str) -> int:
+def _length(rows: list[Given], what: str) -> int:
     if (first := entries_of(rows[0])) is None:
         raise TypeError(f"{what} must be a list of rows, but it contains {rows[0]!r:.60}")
     # The row may have been an iterator.
@@ -35,71 +50,152 @@ def _length(rows: list[Any], what: str) -> int:
     return len(first)
 
 
-def _homogeneous(rows: Any, space: Description, what: str) -> Rows:
+def _homogeneous(rows: Given, size: int, what: str) -> Rows:
     """Turn rows [b, a1, ..., an] into forms on the homogeneous space."""
-    forms = []
-    for row in _listed(rows, what):
-        b, *a = exact_row(row, space.coordinates + 1, what, _AFFINE)
-        if b and not space.polytope:
-            raise ValueError(
-                f"with a grading the set must be a cone with apex 0, but a row of {what} has the "
-                f"constant term {b}; make it 0, or leave out `grading` for a polytope"
-            )
-        forms.append(direction([*a, b] if space.polytope else a))
-    return tuple(forms)
+    exact = (exact_row(row, size + 1, what, _AFFINE) for row in _listed(rows, what))
+    return tuple([direction([*a, b]) for b, *a in exact])
 
 
-def _space(
-    size: int, weight: Any, grading: Any, lattice: Any, strict: Any, dilation: Any
-) -> Description:
-    """Return the description of all of space, with everything but the cone itself."""
-    polytope = grading is None
-    degrees = [0] * size + [1]
-    if not polytope:
-        row = exact_row(grading, size, "`grading`", "a list of integers")
-        degrees = [integer(c, "`grading`") for c in row]
+def names_of(variables: Given, size: int) -> tuple[str, ...]:
+    """Return the names that ``variables`` gives to the coordinates."""
+    names = relations.variable_names(variables)
+    if len(names) != size:
+        raise ValueError(
+            f"the space has {size} coordinates, but `variables` names {len(names)}: "
+            f"{', '.join(names):.100}"
+        )
+    return names
+
+
+def _degrees(grading: Given, size: int, names: Sequence[str] | None) -> Vector:
+    """Return the grading, which is a list or, if the coordinates have names, a linear form."""
+    if names is not None and isinstance(grading, (str, Expression)):
+        try:
+            form = relations.affine_form(weight_by_name(grading, names))
+        except ValueError as error:
+            raise ValueError(str(error).replace("the weight", "`grading`")) from None
+        if form is None or form[-1]:
+            raise ValueError(f"`grading` must be linear with no constant, not {grading!s:.60}")
+        grading = form[:-1]
+    row = exact_row(grading, size, "`grading`", "a list of integers")
+    return tuple([integer(c, "`grading`") for c in row])
+
+
+def _space(size: int, options: Options) -> Description:
+    """Return the description of the cone over all of space, with everything but the set itself."""
+    weight, grading, lattice, strict, dilation, variables = options
+    names = None if variables is None else names_of(variables, size)
+    polytope, last = grading is None, unit(size, size + 1)
+    degrees = last if polytope else (*_degrees(grading, size, names), 0)
     basis = None
     if lattice is not None:
         rows = lattice.basis() if isinstance(lattice, FreeModule_generic) else lattice
-        basis = tuple(
-            tuple([integer(c, "`lattice`") for c in exact_row(row, size, "`lattice`", "rows")])
-            + (0,) * polytope
-            for row in _listed(rows, "`lattice`")
-        )
-        basis += (tuple(degrees),) * polytope
-    variables = size + (polytope or dilation is not None)
-    space = Description(
-        size + polytope,
-        tuple(degrees),
-        convert_weight(weight, size, variables, dilation),
+        exact = (exact_row(row, size, "`lattice`", "rows") for row in _listed(rows, "`lattice`"))
+        basis = (*[(*[integer(c, "`lattice`") for c in row], 0) for row in exact], last)
+    degree = dilation_name(dilation)
+    return Description(
+        size + 1,
+        degrees,
+        convert_weight(weight, size, size + (polytope or degree is not None), degree, names),
+        strict=_homogeneous(strict, size, "`strict`"),
         lattice=basis,
         polytope=polytope,
+        affine=not polytope,
+        names=() if names is None else (*names, degree) if degree else names,
     )
-    if isinstance(strict, tuple) and not strict:
-        return space
-    return replace(space, strict=_homogeneous(strict, space, "`strict`"))
 
 
-def from_constraints(ieqs: Any, eqns: Any, weight: Any, grading: Any, *options: Any) -> Description:
+def _without_level(description: Description) -> Description:
+    """Drop the last coordinate if the polyhedron with a grading is plainly a cone with apex 0."""
+    d, origin = description, unit(description.coordinates, description.ambient)
+    if not d.affine or any(row[-1] for row in (*d.inequalities, *d.equations, *d.strict)):
+        return d
+    for rows in (d.generators, d.lattice):
+        if rows is not None and {row for row in rows if row[-1]} != {origin}:
+            return d
+
+    def cut(rows: Rows) -> Rows:
+        return tuple([row[:-1] for row in rows if not row[-1]])
+
+    return replace(
+        d,
+        ambient=d.coordinates,
+        grading=d.grading[:-1],
+        generators=None if d.generators is None else cut(d.generators),
+        inequalities=cut(d.inequalities),
+        equations=cut(d.equations),
+        strict=cut(d.strict),
+        lattice=None if d.lattice is None else cut(d.lattice),
+        affine=False,
+    )
+
+
+def from_constraints(ieqs: Given, eqns: Given, options: Options) -> Description:
     """Describe the solutions of inequalities and equations."""
-    ieqs, eqns = _listed(ieqs, "`ieqs`"), _listed(eqns, "`eqns`")
-    if ieqs or eqns:
-        size = _length(ieqs or eqns, "`ieqs`" if ieqs else "`eqns`") - 1
-        if size < 0:
+    given = {"`ieqs`": ieqs, "`eqns`": eqns, "`strict`": options.strict}
+    rows = {what: _listed(value, what) for what, value in given.items()}
+    options = options._replace(strict=rows["`strict`"])
+    if what := next((what for what in rows if rows[what]), None):
+        if (size := _length(rows[what], what) - 1) < 0:
             raise ValueError(f"the constraints need {_AFFINE}, but the first one is empty")
-    elif grading is not None:
-        size = len(grading := entries_of(grading) or [])
+    elif options.grading is not None:
+        options = options._replace(grading=entries_of(options.grading) or [])
+        size = len(options.grading)
     else:
         raise ValueError("without `ieqs` or `eqns` the polyhedron is unbounded; give constraints")
-    space = _space(size, weight, grading, *options)
-    return replace(
-        space,
-        inequalities=_homogeneous(ieqs, space, "`ieqs`"),
-        equations=_homogeneous(eqns, space, "`eqns`"),
+    return _without_level(
+        replace(
+            _space(size, options),
+            inequalities=_homogeneous(rows["`ieqs`"], size, "`ieqs`"),
+            equations=_homogeneous(rows["`eqns`"], size, "`eqns`"),
+        )
     )
 
 
-def from_vertices(vertices: Any, weight: Any, *options: Any) -> Description:
+def from_relations(given: Given, options: Options) -> Description:
+    """Describe the solutions of relations between named variables."""
+    given, degree = relations.listed_relations(given), dilation_name(options.dilation)
+    if options.variables is None:
+        names = tuple([name for name in relations.names_in(given) if name != degree])
+    else:
+        names = relations.variable_names(options.variables)
+    space = _space(len(names), options._replace(variables=names))
+    rows = relations.read_relations(given, space.names)
+    if degree is not None:
+        rows = _without_degree(rows, space, degree)
+    lattice = None
+    if rows.congruences:
+        lattice = solve_congruences(identity(space.ambient), rows.congruences, space.ambient)
+    return _without_level(
+        replace(
+            space,
+            inequalities=rows.inequalities,
+            equations=rows.equations,
+            strict=rows.strict,
+            lattice=lattice,
+        )
+    )
+
+
+def _without_degree(
+    rows: relations.Relations, space: Description, name: str
+) -> relations.Relations:
+    """Put the grading in the place of the variable for the degree."""
+    size, every = space.coordinates, [row for kind in rows for row in kind]
+    if space.polytope and all(any(row[i] for row in every) for i in (size, size + 1)):
+        raise ValueError(
+            f"the relations have both {name} and constants, but constants are dilated with "
+            f"{name}; if they are meant to stay, use ParametricEhrhart with the parameter {name}"
+        )
+
+    def substituted(row: Vector) -> Vector:
+        form = zip((*row[:size], row[size + 1]), space.grading, strict=True)
+        return (*[a + row[size] * int(g) for a, g in form], *row[size + 2 :])
+
+    return relations.Relations(*[tuple(map(substituted, kind)) for kind in rows])
+
+
+def from_vertices(vertices: Given, options: Options) -> Description:
     """Describe the convex hull of points."""
     vertices = _listed(vertices, "`vertices`")
     if not vertices:
@@ -109,91 +205,38 @@ def from_vertices(vertices: Any, weight: Any, *options: Any) -> Description:
     size = _length(vertices, "`vertices`")
     points = (exact_row(vertex, size, "`vertices`", "points") for vertex in vertices)
     generators = tuple([direction([*point, 1]) for point in points])
-    return replace(_space(size, weight, None, *options), generators=generators)
+    return replace(_space(size, options), generators=generators)
 
 
-def _points(points: Iterable[Any]) -> list[list[Any]]:
-    return [[exact(c, "the polyhedron's coordinates") for c in point] for point in points]
-
-
-def from_polyhedron(polyhedron: Any, weight: Any, grading: Any, *options: Any) -> Description:
+def from_polyhedron(polyhedron: Given, options: Options) -> Description:
     """Describe a Sage polyhedron, cone or lattice polytope."""
-    if isinstance(polyhedron, Polyhedron_base):
-        if not polyhedron.base_ring().is_exact() and str(polyhedron.base_ring()) != "Symbolic Ring":
-            raise TypeError(
-                f"the polyhedron has floating-point data ({polyhedron.base_ring()}); "
-                "build it from integers and fractions, with base_ring=QQ"
-            )
-        size = polyhedron.ambient_dim()
-        kinds: list[list[Any]] = [[], [], []]
-        for generator in polyhedron.Vrepresentation():
-            kinds[generator.is_ray() + 2 * generator.is_line()].append(generator.vector().list())
-        vertices, rays, lines = map(_points, kinds)
-    elif isinstance(polyhedron, ConvexRationalPolyhedralCone):
-        size = polyhedron.lattice_dim()
-        vertices, rays, lines = (
-            [[0] * size],
-            _points(polyhedron.rays()),
-            _points(polyhedron.lines()),
-        )
-    elif isinstance(polyhedron, LatticePolytopeClass):
-        size, vertices, rays, lines = (
-            polyhedron.lattice_dim(),
-            _points(polyhedron.vertices()),
-            [],
-            [],
-        )
-    else:
-        raise TypeError(
-            f"expected a Polyhedron, a Cone or a LatticePolytope, not {type(polyhedron).__name__}; "
-            "for lists, use from_vertices or from_constraints"
-        )
-    space = _space(int(size), weight, grading, *options)
-    for line in lines:
-        raise not_graded(space, direction(line), line=True)
-    for ray in map(direction, rays):
-        if space.polytope or dot(space.grading, ray) <= 0:
-            raise not_graded(space, ray, line=False)
-    if space.polytope:
-        generators = tuple([direction([*vertex, 1]) for vertex in vertices])
-    elif not vertices:
+    polyhedron = polyhedra.exact_polyhedron(polyhedron)
+    size, vertices, rays, lines = polyhedra.generators_of(polyhedron)
+    space = _space(size, options)
+    if not vertices and space.affine:
         # No point satisfies 0 > 0.
-        return replace(space, generators=(), strict=((0,) * space.ambient,))
-    elif len(vertices) > 1 or any(vertices[0]):
-        raise ValueError(
-            "with a grading the polyhedron must be a cone with apex 0, but it has the vertex "
-            f"({', '.join(map(str, next(filter(any, vertices))))}); "
-            "leave out `grading` for a polytope"
+        return _without_level(
+            replace(space, generators=(unit(size, size + 1),), strict=((0,) * (size + 1),))
         )
-    else:
-        generators = tuple(map(direction, rays))
-    return _shorter(replace(space, generators=generators), polyhedron)
-
-
-def _shorter(description: Description, polyhedron: Any) -> Description:
-    """Use the facets if there are fewer: the hull is quicker, and they show the symmetries."""
-    generators = description.generators or ()
-    if len(generators) <= 8:
-        return description
-    if isinstance(polyhedron, Polyhedron_base):
-        rows = [h.vector() for h in polyhedron.inequality_generator()]
-        equations = [h.vector() for h in polyhedron.equation_generator()]
-    elif isinstance(polyhedron, ConvexRationalPolyhedralCone):
-        rows = [(0, *normal) for normal in polyhedron.facet_normals()]
-        equations = [(0, *normal) for normal in polyhedron.orthogonal_sublattice().basis()]
-    else:
-        return description
-    if len(rows) > len(generators):
-        return description
-    try:
-        facets = _homogeneous(rows, description, "the polyhedron")
-        spanning = _homogeneous(equations, description, "the polyhedron")
-    except ValueError:
-        # Over a number field, a rational facet may come with an irrational multiple of its form.
-        return description
-    return replace(
-        description,
-        generators=None,
-        inequalities=prefer_signs(facets, generators) if spanning else facets,
-        equations=spanning,
-    )
+    generators = (*vertices, *rays)
+    flat = [ray for ray in rays if dot(space.grading, ray) <= 0]
+    if lines or flat:
+        # Strict rows or the lattice may still cut these directions away.
+        constraints = None
+        if space.strict or space.lattice is not None:
+            constraints = polyhedra.constraints_of(polyhedron)
+        if constraints is None:
+            raise not_graded(space, (lines or flat)[0], line=bool(lines))
+        cut = _without_level(replace(space, inequalities=constraints[0], equations=constraints[1]))
+        if not cut.affine:
+            Region(cut).system()
+        return cut
+    whole = _without_level(replace(space, generators=generators))
+    count = len(whole.generators or ())
+    # With fewer facets than generators the hull is quicker, and facets show the symmetries.
+    if count <= _FEW_GENERATORS or not (constraints := polyhedra.constraints_of(polyhedron, count)):
+        return whole
+    facets, equations = constraints
+    if equations:
+        facets = prefer_signs(facets, generators)
+    return _without_level(replace(space, inequalities=facets, equations=equations))

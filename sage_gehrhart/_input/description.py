@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
@@ -31,11 +31,16 @@ class Description:
     lattice: Rows | None = None
     #: Whether this is the cone over a polytope, with the degree as its last coordinate.
     polytope: bool = False
+    #: Whether this is the cone over a polyhedron with a grading. Only the points whose last
+    #: coordinate is 1 count then, and the weight has no variable for that coordinate.
+    affine: bool = False
+    #: What the user calls the coordinates, and the degree if it has a name. No result needs them.
+    names: tuple[str, ...] = field(default=(), compare=False)
 
     @property
     def coordinates(self) -> int:
         """The number of coordinates that the user sees."""
-        return self.ambient - self.polytope
+        return self.ambient - (self.polytope or self.affine)
 
     def to_data(self) -> dict[str, Any]:
         """Return the built-in values that pickles store and fingerprints hash."""
@@ -49,6 +54,7 @@ class Description:
             "strict": self.strict,
             "lattice": self.lattice,
             "polytope": self.polytope,
+            **({"affine": True} if self.affine else {}),
         }
 
     @classmethod

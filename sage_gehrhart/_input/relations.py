@@ -169,6 +169,7 @@ class RelationParser(Parser):
     """Reads the relations of one text."""
 
     subject = "the relations"
+    not_linear = "this side is not linear"
     #: The sign before the side that is being read.
     sign = ""
     #: Where that side has a space in place of a ``*``.
@@ -225,7 +226,7 @@ class RelationParser(Parser):
         end = self.position
         if form is None:
             self.position = start
-            self.fail("this side is not linear")
+            self.fail(self.not_linear)
         outer = self.outer_signs(start, end)
         for self.position in outer:
             if self.loose is None and "\n" in self.gap():

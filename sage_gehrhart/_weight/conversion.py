@@ -101,10 +101,10 @@ class _Converter:
 
     def convert(self, weight: Given) -> Weight:
         if isinstance(weight, str):
-            places = self.places
-            if places is None:
-                places = _standard_names(self.coordinates, self.dilation)
-            return parse(weight, self.variables, places)
+            if self.places is not None:
+                return parse(weight, self.variables, self.places)
+            standard = _standard_names(self.coordinates, self.dilation)
+            return parse(weight, self.variables, standard, "; other names need `variables=`")
         if isinstance(weight, Factorization):
             return self.factorization(weight)
         if isinstance(weight, FractionFieldElement):

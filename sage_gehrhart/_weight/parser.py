@@ -41,15 +41,20 @@ _PLAIN = str.maketrans(
 END = ""
 
 
-def parse(text: str, variables: int, names: Mapping[str, int] | None = None) -> Weight:
+def parse(
+    text: str, variables: int, names: Mapping[str, int] | None = None, advice: str = ""
+) -> Weight:
     """
     Return the polynomial in ``x1``, ....
 
-    ``names`` replaces these with other names and the indices of their variables.
+    ``names`` replaces these with other names and the indices of their variables. ``advice`` ends
+    the refusal of an unknown name.
     """
     if names is None:
         names = {f"x{i + 1}": i for i in range(variables)}
-    return Parser(text, variables, names).whole()
+    parser = Parser(text, variables, names)
+    parser.advice = advice
+    return parser.whole()
 
 
 def tokens_of(text: str) -> list[str]:
@@ -86,6 +91,8 @@ class Parser:
     """Recursive descent. A monomial never becomes a ``Weight``, so long sums are read fast."""
 
     subject = "the weight as a polynomial"
+    #: What to do about an unknown name.
+    advice = ""
 
     def __init__(self, text: str, variables: int, names: Mapping[str, int]) -> None:
         self.text = text
@@ -192,7 +199,7 @@ class Parser:
         return self.names[name]
 
     def unknown(self, token: str) -> NoReturn:
-        self.fail(not_a_variable(token, self.names))
+        self.fail(not_a_variable(token, self.names) + self.advice)
 
     def atom(self, depth: int) -> Weight | Number:
         """Read a number or a parenthesis; a constant comes back as a number."""

@@ -98,6 +98,12 @@ def test_json_of_the_files_goals(results):
         ("-I", "integral"),
         ("-q", "series quasipolynomial multiplicity"),
         ("-v", "multiplicity"),
+        ("--WeightedEhrhartSeries", "series quasipolynomial virtual_multiplicity"),
+        ("--EhrhartSeries --NoQuasiPolynomial", "series multiplicity"),
+        ("--Integral --BigInt -dB --OutputDir=out", "integral"),
+        ("--Volume --NumberLatticePoints", "multiplicity normalized_volume lattice_points"),
+        ("--ehrhart-polynomial --valuation=volume", "quasipolynomial volume"),
+        ("-i", "series quasipolynomial virtual_multiplicity"),
         ("-vI -x=1", "multiplicity integral"),
         ("-L -x=0 --algorithm reduct", "virtual_multiplicity"),
     ],
@@ -105,6 +111,60 @@ def test_json_of_the_files_goals(results):
 def test_options_take_the_place_of_the_files_goals(results, options, keys):
     data = results(TRIANGLE, *options.split())
     assert set(data) == {"format", "grading_denominator", "not_computed", *keys.split()}
+
+
+def test_normalizs_other_options_are_treated_as_in_a_file(results):
+    data = results(TRIANGLE, "-N", "--FVector", "--DualMode")
+    assert data == {**results(TRIANGLE), "not_computed": ["HilbertBasis", "FVector"]}
+
+
+def test_counts_and_volumes(results):
+    text = "amb_space 2 vertices 3 0 0 1 3 0 1 0 2 1 polynomial x[1];"
+    data = results(text, "--NumberLatticePoints", "--Volume", "--EuclideanVolume")
+    keys = ("lattice_points", "normalized_volume", "euclidean_volume")
+    assert [data[key] for key in keys] == ["7", "6", "3"]
+
+
+SQUARE = "4 3\n0 1 0\n3 -1 0\n0 0 1\n3 0 -1\n"
+CORNERS = "4 3\n1 0 0\n1 3 0\n1 0 3\n1 3 3\n"
+
+
+@pytest.mark.parametrize(
+    "text, options, output",
+    [
+        (SQUARE, "", "Number of lattice points: 16"),
+        (SQUARE, "--dilation=2 --maxdet=500 --exponential", "Number of lattice points: 49"),
+        (SQUARE, "--dilation=0", "Number of lattice points: 1"),
+        (SQUARE, "--dilation=2 --interior", "Number of lattice points: 25"),
+        (SQUARE, "--dilation=2 --ehrhart-polynomial", "Ehrhart polynomial:\n  36*k^2 + 12*k + 1"),
+        (SQUARE, "--ehrhart-series", "Ehrhart series:\n  (1 + 13*t + 4*t^2)/(1 - t)^3"),
+        (SQUARE, "--ehrhart-taylor=3", "Coefficients from degree 0:\n  1, 16, 49, 100"),
+        (SQUARE, "--dilation=2 --valuation=volume --monomials=weight", "Volume: 36"),
+        (SQUARE, "--dilation=2 --valuation=integrate --monomials=weight", "Integral: 108"),
+        (SQUARE, "--valuation=integrate --linear-forms=forms", "Integral: 189/2"),
+        (SQUARE, "--monomials=weight", "Sum of the weight over the lattice points: 24"),
+        (CORNERS, "--vrep --dilation=2", "Number of lattice points: 49"),
+        (f"V-representation\nbegin\n4 3 integer{CORNERS[3:]}end", "--cdd -I", "Integral: 9"),
+        ("2 2\n1 0\n0 1\ncone", "--NumberLatticePoints", "Number of lattice points: 2"),
+    ],
+)
+def test_lattes_options(run, tmp_path, monkeypatch, text, options, output):
+    monkeypatch.chdir(tmp_path)
+    Path("weight").write_text("[[1,[1,0]]]")
+    Path("forms").write_text("[[1,[2,[1,1]]]]")
+    assert run(text, *options.split()) == (0, output + "\n", "")
+
+
+@pytest.mark.parametrize("option", ["--help", "--version"])
+def test_help_and_version_do_not_start_sage(tmp_path, option):
+    script = tmp_path / "gehrhart"
+    script.write_text("from sage_gehrhart._command.main import main\nraise SystemExit(main())")
+    environment = {**os.environ, "PYTHONPATH": str(ROOT)}
+    for command in (COMMAND[1:], [script]):
+        arguments = [sys.executable, "-X", "importtime", *command, option]
+        done = subprocess.run(arguments, capture_output=True, text=True, env=environment)
+        assert done.returncode == 0 and "gehrhart" in done.stdout
+        assert "argparse" in done.stderr and not re.search(r"\| +sage\b", done.stderr)
 
 
 def test_q_and_v_leave_the_polynomial_out(results, tmp_path):
@@ -205,7 +265,12 @@ def test_scheduler(run):
         (TRIANGLE, ["--scheduler", ""], 1, "needs an address"),
         (TRIANGLE, ["-x=many"], 2, "expected a number of threads"),
         (TRIANGLE, ["--algorithm", "fast"], 2, "invalid choice"),
-        (TRIANGLE, ["-N"], 2, "unrecognized arguments: -N"),
+        (TRIANGLE, ["-u"], 2, "unrecognized arguments: -u"),
+        (TRIANGLE, ["--integral"], 2, "unrecognized arguments: --integral; did you mean Integral"),
+        (TRIANGLE, ["--dilation=2"], 1, "--dilation is for files of LattE"),
+        (TRIANGLE, ["--cdd"], 1, "begin and end"),
+        ("2 2\n0 1\n1\n", [], 1, "line 3: this row has 1 entries"),
+        ("2 2\n0 1\n1 -1\n", ["--dilation=-1"], 2, "nonnegative integer"),
     ],
 )
 def test_an_error_is_one_line(run, problem, options, status, message):

@@ -191,10 +191,6 @@ def test_primes_that_divide_a_degree_or_a_determinant(algorithm):
         (lambda: GeneralizedEhrhart(ORTHANT, grading=x + y), "list of integers"),
         (lambda: GeneralizedEhrhart(ORTHANT, grading=[1]), "length 2"),
         (lambda: GeneralizedEhrhart(ORTHANT, grading=[1, QQ((1, 2))]), "integral"),
-        (
-            lambda: GeneralizedEhrhart(Polyhedron([[0.5], [1.0]], backend="cdd", base_ring=RDF)),
-            "floating-point",
-        ),
         (lambda: GeneralizedEhrhart(Polyhedron([[0], [AA(2).sqrt()]])), "rational"),
         (lambda: GeneralizedEhrhart.from_constraints([[0.5, 1]]), "floating-point"),
         (lambda: GeneralizedEhrhart.from_constraints([[0, 1], [1, 1, 1]]), "length 2"),
@@ -209,7 +205,8 @@ def test_primes_that_divide_a_degree_or_a_determinant(algorithm):
         (lambda: GeneralizedEhrhart(TRIANGLE).series(thread=2), "unexpected keyword"),
         (lambda: GeneralizedEhrhart(TRIANGLE).integral("euclid"), "'lattice' or 'induced'"),
         (lambda: GeneralizedEhrhart(TRIANGLE)(-1), "quasipolynomial"),
-        (lambda: GeneralizedEhrhart(TRIANGLE)(2.0), "floating-point"),
+        (lambda: GeneralizedEhrhart(TRIANGLE)(2.5), "floating-point"),
+        (lambda: GeneralizedEhrhart(TRIANGLE)(1e23), "floating-point"),
     ],
 )
 def test_bad_input(make, message):
@@ -221,7 +218,7 @@ def test_bad_input(make, message):
     "weight, message",
     [
         (0.5, "floating-point"),
-        (RDF["x, y"].gen(), "floating-point"),
+        (RDF["x, y"].gen() / 3, "floating-point"),
         (a * b * 0.5, "floating-point"),
         (SR(2).sqrt() * a * b, "rational"),
         (GF(5)["x, y"].gen(), "rational"),

@@ -55,6 +55,7 @@ SPELLINGS = [
     "amb_space 3 constraints 3 -2 1 1 <= 0  0 1 0 >= 0  0 0 1 >= 0 grading 1 0 0",
     "amb_space 3 constraints 3 symbolic x[1]>=1/2x[2]+0.5*x[3]; -x[2]<=0; 1+x [3]>=1; "
     "grading 1 0 0",
+    "amb_space 3 constraints 3 symbolic 2(x1 - x2/2) ≥ x3; x2 >= 0; x3 >= 0; grading 1 0 0",
     "amb_space 3 hom_constraints 3 2 -1 >= 1  0 1 >= 0  0 0 >= -1 grading 1 0 0",
     "amb_space 3 hom_constraints 3 symbolic 2x[1] >= x[2] + 1; x[2] >= 0; 1 >= 0; grading 1 0 0",
     "/* a */ amb_space 3 /* b * / **/ inequalities 3 2 -1 -1 0 1 0 0 0 1/**/grading 1 0 0",
@@ -341,6 +342,14 @@ REFUSALS = {
     "amb_space 2\nconstraints 1 symbolic\n2 3x[1] >= 0;": "line 3: expected one of the relations",
     "amb_space 2\nconstraints 1 symbolic\n0 <= x[1] <= 1;": "line 3: expected ';'",
     "amb_space 2\nconstraints 1 symbolic\nx[3] >= 0;": "line 3: .* between 1 and 2, not 3",
+    "amb_space 2\nconstraints 1 symbolic\n010x[1] >= 0;": "line 3: .* octal",
+    "amb_space 2\nconstraints 1 symbolic\nx[1] >= 0;\nx[2] >= 0;": "line 4: .* is 1, but more",
+    "amb_space 2\nconstraints 1\n1 0 >= 0\n-1 1 >= 0": "line 4: .* is 1, but more",
+    "amb_space 2\nconstraints 2 symbolic\nx[1] >= 0;\nVolume": "line 4: .* 2, but .* end after 1",
+    "amb_space 2\nconstraints 2 symbolic\nx[1] >= 0\nx[2] >= 0;": "line 4: expected ';'",
+    "amb_space 2\npolynomial x[1]\nconstraints 2 symbolic\nx[1] >= 0;\nx[2] >= 0;": (
+        r"line 2: the polynomial must end with a semicolon, before constraints \(line 3\)"
+    ),
     "amb_space 2\nNoGradingDenum": "line 2: unknown keyword .* did you mean NoGradingDenom",
     "amb_space 2\nnumber_field min_poly (a^2 - 2)": "line 2: the input type number_field is not",
     "amb_space 2\npolynomial_equations 1 x[1];": "line 2: the input type polynomial_equations is",

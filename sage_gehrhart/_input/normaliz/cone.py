@@ -7,8 +7,8 @@ from math import gcd
 
 from ..._base.lattices import identity, kernel, solve_congruences
 from ..._base.vectors import Rows, Vector, negated, unit
+from ..files import error_at
 from .keywords import TYPES
-from .scanner import error_at
 from .syntax import Items
 
 _CONE_GENERATORS = ("cone", "cone_and_lattice", "polytope", "rees_algebra", "polyhedron")

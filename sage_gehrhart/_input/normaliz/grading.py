@@ -13,8 +13,8 @@ from sage.modules.free_module_element import vector
 from ..._base.lattices import as_matrix, identity, kernel, rows_of
 from ..._base.vectors import Rows, Vector, direction, dot
 from ..._geometry.normaliz import query
+from ..._weight.parser import Number
 from .cone import Cone
-from .scanner import Number
 
 
 def grading_denominator(cone: Cone, grading: Vector) -> int:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from difflib import get_close_matches
 from typing import NamedTuple
 
@@ -93,6 +94,8 @@ GOALS = {
     "EhrhartQuasiPolynomial": "HilbertSeries",
     "Multiplicity": "Multiplicity",
     "Volume": "Multiplicity",
+    "EuclideanVolume": "Multiplicity",
+    "NumberLatticePoints": "NumberLatticePoints",
 }
 
 #: Goals that grade the points of an inhomogeneous polyhedron itself, and not its dilations.
@@ -104,13 +107,15 @@ UNDIVIDED = frozenset(
     EhrhartQuasiPolynomial LatticePoints LatticePointTriangulation SingleLatticePoint""".split()
 )
 
+NO_QUASIPOLYNOMIAL = frozenset({"NoQuasiPolynomial", "OnlyCyclotomicHilbSer"})
+
 #: Goals that only Normaliz computes.
 OTHER_GOALS = frozenset(
     """AffineDim AllGeneratorsTriangulation AmbientAutomorphisms Automorphisms AxesScaling
     BasicStanleyDec BasicTriangulation ClassGroup CodimSingularLocus CombinatorialAutomorphisms
     ConeDecomposition Congruences CoveringFace Deg1Elements Dehomogenization DualFVector
     DualFVectorOrbits DualFaceLattice DualFaceLatticeOrbits DualIncidence EmbeddingDim Equations
-    EuclideanAutomorphisms EuclideanVolume ExcludedFaces ExternalIndex ExtremeRays ExtremeRaysFloat
+    EuclideanAutomorphisms ExcludedFaces ExternalIndex ExtremeRays ExtremeRaysFloat
     FVector FVectorOrbits FaceLattice FaceLatticeOrbits FusionData FusionRings GeneratorOfInterior
     Generators Grading GradingDenom GroebnerBasis HSOP HilbertBasis Incidence InclusionExclusionData
     InductionMatrices InputAutomorphisms IntegerHull InternalIndex IsDeg1ExtremeRays
@@ -118,7 +123,7 @@ OTHER_GOALS = frozenset(
     IsLatticeIdealToric IsPointed IsReesPrimary IsSerreR1 IsTriangulationNested
     IsTriangulationPartial LatticePointTriangulation LatticePoints MarkovBasis MaxDegRepresentations
     MaximalSubspace ModularGradings ModuleGenerators ModuleGeneratorsOverOriginalMonoid ModuleRank
-    NonsimpleFusionRings NumberLatticePoints OriginalMonoidGenerators PlacingTriangulation
+    NonsimpleFusionRings OriginalMonoidGenerators PlacingTriangulation
     ProjectCone PullingTriangulation Rank RationalAutomorphisms RecessionRank
     ReesPrimaryMultiplicity RenfVolume Representations SimpleFusionRings SingleFusionRing
     SingleLatticePoint SingularLocus StanleyDec Sublattice SuppHypsFloat SupportHyperplanes
@@ -126,9 +131,12 @@ OTHER_GOALS = frozenset(
     VerticesFloat VerticesOfPolyhedron WitnessNotIntegrallyClosed""".split()
 )
 
+#: Words that stand alone and belong to the statement of the problem.
+INPUT_SWITCHES = frozenset({"nonnegative", "total_degree", "no_pos_orth_def"})
+
 #: Words that stand alone and are no goals. Those after the first line only steer Normaliz.
-SWITCHES = frozenset(
-    """nonnegative total_degree no_pos_orth_def NoGradingDenom NoQuasiPolynomial
+SWITCHES = INPUT_SWITCHES.union(
+    """NoGradingDenom NoQuasiPolynomial
     Approximate BigInt BinomialsPacked BottomDecomposition ConeForMonoid CongOrderPatches
     DefaultMode DegLex Descent DistributedComp DualMode Dynamic ExploitAutomsVectors ExploitIsosMult
     FixedPrecision FullConeDynamic GradingIsPositive KeepOrder Lex LinearOrderPatches LongLong
@@ -160,7 +168,11 @@ def refusal(word: str) -> str:
     """Return why this word cannot start an item."""
     if word in REFUSED:
         return f"the input type {word} is not supported: {REFUSED[word]}"
-    spelling = {name.lower(): name for name in KNOWN}
+    return f"unknown keyword {word[:40]}{suggestion(word, KNOWN)}"
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """Return the end of an error message that names a similar word, if there is one."""
+    spelling = {name.lower(): name for name in known}
     close = get_close_matches(word[:40].lower(), spelling, n=1, cutoff=0.8)
-    hint = f"; did you mean {spelling[close[0]]}?" if close else ""
-    return f"unknown keyword {word[:40]}{hint}"
+    return f"; did you mean {spelling[close[0]]}?" if close else ""

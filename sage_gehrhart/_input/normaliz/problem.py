@@ -3,48 +3,33 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from fractions import Fraction
 
 from ..._base.vectors import unit
 from ..._weight import parser
+from ..._weight.parser import Number
 from ..._weight.weight import Weight
 from ..description import Description
+from ..files import FileProblem, error_at
 from . import keywords
 from .cone import Cone, at_level_one, cone_of, is_inhomogeneous
 from .grading import effective_lattice, grading_denominator, implicit_grading
-from .scanner import Number, error_at
 from .syntax import Items
 
 
-@dataclass(frozen=True)
-class NormalizProblem:
-    """A problem read from an input file."""
-
-    description: Description
-    #: The goals to compute, under Normaliz's names: keys of ``keywords.GOALS``.
-    goals: tuple[str, ...]
-    #: The goals in the file that only Normaliz computes.
-    other_goals: tuple[str, ...]
-    #: Whether the file has a polynomial.
-    weighted: bool
-    #: The number that the file's grading has been divided by.
-    grading_denominator: int
-    #: False if the file asks to leave the quasipolynomial out.
-    quasipolynomial: bool
-    #: The file's numerical parameters, such as ``expansion_degree``.
-    parameters: dict[str, int]
-
-
-def problem_of(items: Items, asked: Sequence[str] = ()) -> NormalizProblem:
+def problem_of(items: Items, asked: Sequence[str] = ()) -> FileProblem:
     """Give the items their meaning. Goals that are ``asked`` take the place of the file's."""
     words = dict.fromkeys(items.words)
-    wanted = asked if any(word in keywords.GOALS for word in asked) else words
+    if "ignore" in asked:
+        words = dict.fromkeys(word for word in words if word in keywords.INPUT_SWITCHES)
+    replaced = any(word in keywords.GOALS for word in asked)
+    wanted = dict.fromkeys(asked if replaced else [*words, *asked])
+    words.update(dict.fromkeys(asked))
     goals = tuple(word for word in wanted if word in keywords.GOALS)
     cone = cone_of(items)
     grading: tuple[Number, ...]
     given = items.rows("grading") or [(1,) * items.dimension] * ("total_degree" in words)
-    undivided = _keeps_grading({*words, *asked})
+    undivided = _keeps_grading(set(words))
     denominator = 1
     polytope = False
 
@@ -71,13 +56,13 @@ def problem_of(items: Items, asked: Sequence[str] = ()) -> NormalizProblem:
         weight=_weight(items, cone.ambient),
         polytope=polytope,
     )
-    return NormalizProblem(
+    return FileProblem(
         description,
         goals=goals,
         other_goals=tuple(word for word in wanted if word in keywords.OTHER_GOALS),
         weighted=items.polynomial is not None,
         grading_denominator=denominator,
-        quasipolynomial=words.keys().isdisjoint({"NoQuasiPolynomial", "OnlyCyclotomicHilbSer"}),
+        quasipolynomial=keywords.NO_QUASIPOLYNOMIAL.isdisjoint(words),
         parameters=items.parameters,
     )
 

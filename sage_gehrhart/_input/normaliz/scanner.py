@@ -1,56 +1,28 @@
-"""From the bytes of an input file to words and exact numbers, each with its line."""
+"""From the text of an input file to words and exact numbers, each with its line."""
 
 from __future__ import annotations
 
-import codecs
 import re
-from decimal import Decimal
-from fractions import Fraction
 
-Number = int | Fraction
-
-#: The most characters in a number, and the largest exponent of a decimal number.
-MAX_DIGITS = 100_000
-MAX_DECIMAL_EXPONENT = 1000
-
-# UTF-32 comes first, since its little-endian mark starts with that of UTF-16.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-# What editors put in place of the plain sign. U+DCxx is the byte xx of a Windows code page.
-_PLAIN = str.maketrans(
-    dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\udc96", "-")
-    | dict.fromkeys("\ufeff\u200b\udca0\x1a", " ")
-    | {"\r": "\n", "\u2264": "<=", "\u2265": ">="}
-)
+from ..._weight.parser import Number
+from ..files import error_at, number_of
+from .keywords import KNOWN
 
 _SPACE = re.compile(r"\s*")
 _WORD = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
+_LONG_WORD = re.compile(r"[A-Za-z][A-Za-z0-9_]{2,}")
 _COUNT = re.compile(r"[0-9]{1,18}(?![0-9/e]|\.(?!\.))")
 _SMALL_INTEGER = re.compile(r"(?:-?[1-9][0-9]{0,17}|0)(?=[\s,;\]])")
 # Too generous on purpose, so that "1-2" or "1.0/2" is one bad number and not two good ones.
 _NUMBER_LIKE = re.compile(r"[-+.0-9][-+./0-9eE]*")
-_FRACTION = re.compile(r"([-+]?[0-9]+)(?:/(-?[0-9]+))?")
-_DECIMAL = re.compile(r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE]([-+]?[0-9]+))?")
+_OCTAL = re.compile(r"(?:^|/)[-+]?0+(?:[89]|[1-9][0-9]+)(?:/|$)")
 _SHOWN = re.compile(r"\S{1,30}")
 
 
-def error_at(line: int, message: str) -> ValueError:
-    """Return the error for a fault on this line."""
-    return ValueError(f"line {line}: {message}")
-
-
-def decode(data: bytes) -> str:
-    """Return the text of a file, with plain signs and line ends."""
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    if encoding is None and 0 in data[:2]:
-        encoding = "utf-16-le" if data[0] else "utf-16-be"
-    # Other bytes than ASCII belong in comments, so an unknown code page needs no guess.
-    text = data.decode(encoding, "replace") if encoding else data.decode(errors="surrogateescape")
-    return text.replace("\r\n", "\n").translate(_PLAIN)
+def refuse_octal(text: str, line: int) -> None:
+    """Refuse an integer or a fraction whose value would differ for Normaliz."""
+    if _OCTAL.search(text):
+        raise error_at(line, f"Normaliz would read {text:.30} as octal; leave out the leading 0")
 
 
 def _without_comments(text: str) -> str:
@@ -126,24 +98,34 @@ class Scanner:
         if not self.take(sign):
             raise self.expected(f"'{sign}' {where}")
 
+    def next_word(self) -> str:
+        """Return the word that comes next, or else ``''``, without reading it."""
+        found = _WORD.match(self._text, self._position)
+        return found.group() if found else ""
+
     def take_word(self, word: str) -> bool:
         """Read this whole word if it comes next."""
-        found = _WORD.match(self._text, self._position)
-        return found is not None and found.group() == word and bool(self.take(word))
+        return self.next_word() == word and bool(self.take(word))
 
     def word(self, what: str) -> str:
         """Read a word."""
-        found = _WORD.match(self._text, self._position)
-        if found is None:
+        if not (word := self.next_word()):
             raise self.expected(what)
-        return self.take(found.group())
+        return self.take(word)
 
     def until_semicolon(self, what: str) -> str:
         """Read the text up to the next semicolon, and the semicolon."""
         end = self._text.find(";", self._position)
+        text = self._text[self._position : end]
+        # No keyword is as short as a variable.
+        for word in _LONG_WORD.finditer(text):
+            if word.group() in KNOWN:
+                line = self.line() + text.count("\n", 0, word.start())
+                raise self.error(
+                    f"{what} must end with a semicolon, before {word.group()} (line {line})"
+                )
         if end < 0:
             raise self.error(f"{what} must end with a semicolon")
-        text = self._text[self._position : end]
         self._move(end + 1)
         return text
 
@@ -163,36 +145,15 @@ class Scanner:
             raise error_at(line, f"{what} must lie between 1 and {size}, not {index}")
         return index - 1
 
-    def number(self, what: str, pattern: re.Pattern[str] = _NUMBER_LIKE) -> Number:
-        """Read an integer, a fraction or a decimal number that extends as far as ``pattern``."""
+    def number(self, what: str) -> Number:
+        """Read an integer, a fraction or a decimal number."""
+        value: Number | None = None
         if found := _SMALL_INTEGER.match(self._text, self._position):
-            value: Number = int(found.group())
-        elif found := pattern.match(self._text, self._position):
-            value = self._value(found.group(), what)
-        else:
+            value = int(found.group())
+        elif found := _NUMBER_LIKE.match(self._text, self._position):
+            value = number_of(found.group(), self.line())
+            refuse_octal(found.group(), self.line())
+        if found is None or value is None:
             raise self.expected(what)
         self._move(found.end())
-        return value
-
-    def _value(self, text: str, what: str) -> Number:
-        if len(text) > MAX_DIGITS:
-            raise self.error(f"a number may have at most {MAX_DIGITS} digits")
-        if fraction := _FRACTION.fullmatch(text):
-            numerator, denominator = map(self._integer, fraction.groups("1"))
-            if denominator == 0:
-                raise self.expected("a fraction whose denominator is not 0")
-            value = Fraction(numerator, denominator)
-        elif decimal := _DECIMAL.fullmatch(text):
-            if not -MAX_DECIMAL_EXPONENT <= Decimal(decimal.group(1) or 0) <= MAX_DECIMAL_EXPONENT:
-                raise self.error(f"a decimal exponent may be at most {MAX_DECIMAL_EXPONENT}")
-            value = Fraction(Decimal(text))
-        else:
-            raise self.expected(what)
-        return value.numerator if value.denominator == 1 else value
-
-    def _integer(self, text: str) -> int:
-        # Decimal is exact here and, unlike int, takes more than 4300 digits.
-        value = int(Decimal(text))
-        if abs(value) > 7 and text.lstrip("+-").startswith("0"):
-            raise self.expected("a number without a leading 0, which Normaliz would read as octal")
         return value

@@ -7,15 +7,14 @@ from dataclasses import dataclass, field
 from math import lcm
 
 from ..._base.vectors import Vector, unit
+from ..._weight.parser import Number
+from ..files import MAX_DIMENSION, MAX_ENTRIES, error_at
 from . import keywords
 from .constraints import read_constraint
 from .keywords import SYNONYMS, TYPES
-from .scanner import Number, Scanner, error_at
+from .scanner import Scanner
 
-#: A few sparse lines can stand for huge matrices, so the size of the file is no bound.
-MAX_DIMENSION = 3000
-MAX_ENTRIES = 10_000_000
-
+_VARIABLE = re.compile(r"x[0-9]*")
 _ITEM_START = re.compile(r"(?:^|[0-9]\s)\s*([A-Za-z_]\w*)")
 
 
@@ -211,11 +210,17 @@ class _Parser:
         count = self.scanner.count(f"the number of constraints after {word}")
         symbolic = self.scanner.take_word("symbolic")
         self.reserve(count, variables)
-        start = self.line
-        for _ in range(count):
-            self.line = self.scanner.line()
-            name, row = read_constraint(self.scanner, variables, symbolic, homogeneous)
+        scanner, start = self.scanner, self.line
+        names = {f"x{i + 1}": i for i in range(variables)}
+        announced = f"the count after {word} (line {start}) is {count}"
+        for done in range(count):
+            self.line = scanner.line()
+            if scanner.at_end() or scanner.next_word() in keywords.KNOWN:
+                raise self.error(f"{announced}, but the constraints end after {done}")
+            name, row = read_constraint(scanner, names, symbolic, homogeneous)
             self.store(name, [row])
+        if scanner.at_digit() or scanner.at(*"+-(.") or _VARIABLE.fullmatch(scanner.next_word()):
+            raise scanner.error(f"{announced}, but more constraints follow")
         self.line = start
 
     def store(self, name: str, rows: list[list[Number]]) -> None:

@@ -1,0 +1,84 @@
+"""The names that Sage gives to measures on a polytope, as multiples of the lattice measure."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from math import factorial
+from typing import TYPE_CHECKING, TypeAlias
+
+from sage.geometry.polyhedron.base import Polyhedron_base
+from sage.geometry.polyhedron.constructor import Polyhedron
+from sage.matrix.constructor import matrix
+from sage.rings.rational_field import QQ
+
+from .._base.types import Algebraic, Given, SagePolyhedron, SageRational
+from .._geometry.measure import covolume
+from .description import Description
+
+if TYPE_CHECKING:
+    from .._planning.problem import Problem
+
+#: ``'induced_nonnormalized'`` depends on the order in which a Sage polyhedron has its vertices. So
+#: a flat polytope that a user gave is kept, or in a pickle its :func:`gram_determinant`.
+Frame: TypeAlias = "SagePolyhedron | SageRational | None"
+
+_MEASURES = ("ambient", "induced_rational", "induced_lattice", "induced_nonnormalized")
+
+
+def frame_of(polyhedron: Given, description: Description) -> Frame:
+    """Return the polyhedron if its order of vertices can matter."""
+    whole = description.polytope and description.lattice is None
+    if whole and isinstance(polyhedron, Polyhedron_base) and polyhedron.n_equations():
+        exact = polyhedron.base_ring().is_exact()
+        return polyhedron if exact and polyhedron.n_vertices() > 3 else None
+    return None
+
+
+def gram_determinant(frame: Frame) -> SageRational | None:
+    """Return the squared volume of the parallelepiped on a polytope's ``an_affine_basis()``."""
+    if not isinstance(frame, Polyhedron_base):
+        return frame
+    if not frame.is_compact():
+        return None
+    first, *others = (vertex.vector() for vertex in frame.an_affine_basis())
+    edges = matrix(QQ, len(others), len(first), [list(other - first) for other in others])
+    return (edges * edges.T).det()
+
+
+def scaling(measure: str, problem: Problem, frame: Frame) -> Callable[[SageRational], Algebraic]:
+    """Return the map from an integral in the lattice measure to that in the named one."""
+    if measure not in ("lattice", "induced", *_MEASURES):
+        raise ValueError(
+            f"`measure` must be 'lattice' or 'induced', or one of {_MEASURES}, not {measure!r}"
+        )
+    factors: list[Algebraic] = []
+
+    def scale(value: SageRational) -> Algebraic:
+        if not value or measure in ("lattice", "induced_rational"):
+            return value
+        if not factors:
+            factors.append(_factor(measure, problem, frame))
+        return value * factors[0]
+
+    return scale
+
+
+def _factor(measure: str, problem: Problem, frame: Frame) -> Algebraic:
+    dimension, description = problem.rank - 1, problem.description
+    flat = dimension < description.coordinates
+    if measure == "induced_lattice":
+        return factorial(dimension)
+    if measure == "ambient" and flat:
+        return 0
+    cell = covolume(problem.lattice_basis(), description.grading)
+    if measure != "induced_nonnormalized" or not flat:
+        return cell
+    gram = gram_determinant(frame) or gram_determinant(_polytope(problem))
+    # Both volumes belong to one subspace, so their product is rational.
+    return (QQ(cell * cell) * gram).sqrt()
+
+
+def _polytope(problem: Problem) -> SagePolyhedron:
+    monoid, size = problem.monoid, problem.description.coordinates
+    rays = zip(map(monoid.embed, monoid.rays), monoid.degrees, strict=True)
+    return Polyhedron([[QQ((c, d * monoid.step)) for c in ray[:size]] for ray, d in rays])
