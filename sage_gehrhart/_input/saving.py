@@ -17,9 +17,9 @@ Result: TypeAlias = "SageRational | Series | Sequence[SageRational] | Sequence[S
 #: By their names, and then by the algorithm that was asked for.
 Results: TypeAlias = dict[str, dict[str, Result]]
 
-#: Format 2 adds polyhedra with a grading, the coordinates' names and the frame. What needs none of
-#: these is still written in format 1.
-_FORMATS = (1, 2)
+_FORMAT = 1
+#: Of the extras, which a pickle has only if there are names or a frame.
+_EXTRAS_FORMAT = 1
 
 
 def to_data(description: Description, results: Results, frame: Frame) -> tuple[object, ...]:
@@ -28,19 +28,19 @@ def to_data(description: Description, results: Results, frame: Frame) -> tuple[o
         name: {algorithm: _result_to_data(value) for algorithm, value in found.items()}
         for name, found in results.items()
     }
-    gram = None if frame is None else gram_determinant(frame)
-    if not (description.affine or description.names or gram):
-        return 1, description.to_data(), stored
-    return 2, description.to_data(), stored, description.names, gram and _result_to_data(gram)
+    gram = gram_determinant(frame)
+    extras = _EXTRAS_FORMAT, description.names, gram and _result_to_data(gram)
+    return _FORMAT, description.to_data(), stored, *[extras] * any(extras[1:])
 
 
-def from_data(version: int, *data: Given) -> tuple[Description, Results, Frame]:
+def from_data(
+    version: int, description: Given, stored: Given, extras: Given = (_EXTRAS_FORMAT, (), None)
+) -> tuple[Description, Results, Frame]:
     """Invert :func:`to_data`."""
-    if version not in _FORMATS:
-        raise ValueError(f"this object was saved in format {version}; upgrade sage_gehrhart")
-    if version == 1:
-        data += ((), None)
-    description, stored, names, gram = data
+    for found, known in ((version, _FORMAT), (extras[0], _EXTRAS_FORMAT)):
+        if found != known:
+            raise ValueError(f"this object was saved in format {found}; upgrade sage_gehrhart")
+    _, names, gram = extras
     results = {
         name: {algorithm: _result_from_data(value) for algorithm, value in found.items()}
         for name, found in stored.items()

@@ -172,6 +172,7 @@ def test_fractions_of_numpy_integers_do_not_overflow():
 
 
 @needs_cdd
+@pytest.mark.filterwarnings("ignore:This polyhedron data is numerically complicated")
 def test_floating_point_polyhedra():
     program = MixedIntegerLinearProgram(solver="GLPK")
     v = program.new_variable(nonnegative=True)
