@@ -8,7 +8,7 @@ import os
 import threading
 from bisect import bisect_right
 from itertools import accumulate
-from typing import Generic, TypeVar
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -48,12 +48,22 @@ def unit_seconds(total: float) -> float:
     return max(min(total / _FEWEST_UNITS, _UNIT_SECONDS), _SHORTEST_UNIT_SECONDS, total / 1e7)
 
 
+class Share(NamedTuple):
+    """One of several parts of the work on the items ``begin``, ..., ``end - 1``."""
+
+    begin: int
+    end: int
+    part: int
+    parts: int
+
+
 class Shares:
     """Consecutive items grouped into shares of about equal cost, and dear items cut into parts."""
 
     def __init__(
         self, costs: NDArray[np.float64], most_parts: NDArray[np.float64], target: float
     ) -> None:
+        """``target`` is the cost to aim at, and ``most_parts`` limits the parts of each item."""
         #: The first item, the end and the number of parts of each group.
         self.groups = [(0, len(costs), 1)]
         if costs.sum() > 1.5 * target:
@@ -71,11 +81,10 @@ class Shares:
     def __len__(self) -> int:
         return self._firsts[-1]
 
-    def __getitem__(self, number: int) -> tuple[int, int, int, int]:
-        """Return the first item, the end, the part and the number of parts."""
+    def __getitem__(self, number: int) -> Share:
         group = bisect_right(self._firsts, number) - 1
         begin, end, parts = self.groups[group]
-        return begin, end, number - self._firsts[group], parts
+        return Share(begin, end, number - self._firsts[group], parts)
 
 
 class KernelJob(Generic[Kernel]):

@@ -1,7 +1,10 @@
-// Exact arithmetic modulo primes below 2^46, on integers held in doubles.
+// Exact arithmetic modulo primes below 2^46, on integers held in doubles, one prime in each lane.
 //
-// A residue is "reduced" if it is at most 0.51 p in size. A fused multiply-add gives the rounding
-// error of a product exactly, so nothing here is approximate except the guess of a quotient.
+// In: the primes of one vector, and integers of any size. Out: residues in [0, p), in a Table.
+// With h the product a b rounded to a double, and q the integer nearest to h / p,
+//     a b = (h - q p) + (a b - h)  modulo p,
+// and a fused multiply-add gives each bracket exactly. So nothing is approximate but the guess q.
+// A residue is "reduced" if it is at most 0.51 p in size.
 
 using Vecs = std::vector<Vec>;
 
@@ -81,6 +84,7 @@ class Field : public Modulus {
 
   Vec from(const Int& value) const {
     if (value.below(1 << 29)) return broadcast(static_cast<double>(value.word()));
+    if (value.below(int64_t{1} << 53)) return reduce(broadcast(static_cast<double>(value.word())));
     return by_lane([&](int64_t prime, size_t) { return value.mod(prime); });
   }
 

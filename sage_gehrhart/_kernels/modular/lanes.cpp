@@ -1,3 +1,4 @@
+// Asks the processor for its instruction sets, and groups the primes; see lanes.hpp.
 #include "lanes.hpp"
 
 #include <algorithm>

@@ -1,4 +1,7 @@
 // Primes, and the vectors whose lanes hold residues modulo different ones.
+//
+// In: a job's primes and the name of an instruction set. Out: the primes in groups of 8 or 4, each
+// of which one run of a kernel's loops serves, and the Table that the runs write to.
 #pragma once
 
 #include <cstddef>

@@ -1,5 +1,9 @@
-// Truncated power series. Coefficients are computed kBlock at a time, since one sum alone would
-// wait for its own additions. Arrays need kBlock spare entries at both ends, the lower ones zero.
+// Truncated power series in one variable u.
+//
+// In and out: arrays of reduced coefficients. A product has c_n = the sum of a_j b_(n - j), and
+// E = exp(F) follows from u E' = (u F') E. Coefficients are computed kBlock at a time, since one
+// sum alone would wait for its own additions. Arrays need kBlock spare entries at both ends, the
+// lower ones zero.
 
 constexpr int kBlock = 4;
 

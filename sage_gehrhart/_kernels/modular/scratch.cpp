@@ -1,3 +1,4 @@
+// Allocates the blocks of scratch.hpp, the large ones in huge pages.
 #include "scratch.hpp"
 
 #include <sys/mman.h>

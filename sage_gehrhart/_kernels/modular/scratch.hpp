@@ -1,3 +1,5 @@
+// A thread's working memory. In: a block's number and a size. Out: that block, aligned for any
+// vector; if it had to grow, its contents are lost.
 #pragma once
 
 #include <cstdint>

@@ -1,4 +1,6 @@
-// The piece of a job that one unit does.
+// The piece of a job that one unit does. A job's items are the leaves of a tree or the simplices of
+// a fan. A "share" is a run of cheap items, or one of the "parts" into which a dear item is cut.
+// The shares come from Shares in _runtime/units.py, and their results add up to the job's.
 #pragma once
 
 #include <cstdint>

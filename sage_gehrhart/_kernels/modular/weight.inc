@@ -1,5 +1,11 @@
 // Multiplies a weight out modulo the primes, and rewrites it in the bases that the engines pair
 // with.
+//
+// In: a product g of powers of polynomials in linear forms l_1, ..., l_r, and the set D of
+// exponents that divide a monomial of g. Out: an array c over D, such that
+//     g = the sum of c_alpha l^alpha  (expand),
+//     g = the sum of c_alpha times the product of binomial(l_j, alpha_j)  (binomial_coefficients),
+//     g's part of degree m = the sum of c_beta (L + beta.l)^m / m!, for any L (power_coefficients).
 
 // The terms of a polynomial whose exponents lie in D.
 struct Expansion {

@@ -1,4 +1,5 @@
-// What lets units run on any number of threads at once.
+// What lets units run on any number of threads at once. In: a unit's work, as a function. It gets a
+// "workspace" that no other running unit has: a Sum for each group of primes, and scratch memory.
 #pragma once
 
 #include <map>

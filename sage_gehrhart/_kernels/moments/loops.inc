@@ -1,4 +1,6 @@
-// What is compiled once for each instruction set.
+// What is compiled once for each instruction set. In: a Moments and one vector of primes. Out: the
+// TreeSum that suits the weight: arrays over D (tree_series.inc, tree_integral.inc) or point by
+// point (tree_points.inc).
 
 #include "../modular/weight.inc"
 #include "shift.inc"

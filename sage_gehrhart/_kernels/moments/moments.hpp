@@ -1,4 +1,10 @@
 // What the moment engine sums, as exact data for the modular kernels.
+//
+// In: a tree of cones, the grading, and a weight g(l_1, ..., l_r) in integer linear forms. Out: deg
+// v and l_j(v) for each generator v, and each leaf's offsets. An "offset" is a lattice point
+//     o = the sum of (m_i / modulus) v_i,  0 <= m_i < modulus, or 0 < m_i <= modulus if v_i is
+//     open,
+// so that the leaf's lattice points are the offsets plus natural multiples of its generators v_i.
 #pragma once
 
 #include <memory>
@@ -69,17 +75,21 @@ struct Moments {
     const auto start = [&](int64_t index) {
       return static_cast<int64_t>(static_cast<__int128>(leaf.offsets.order()) * index / part.count);
     };
-    std::vector<int64_t> multiples(leaf.generators.size());
+    std::vector<int64_t> multiples(leaf.generators.size()), capped(multiples.size());
     std::vector<char> counts;
-    for (size_t i = 0; i < multiples.size(); ++i)
+    // One step of a generator of at least this degree is too far, so its true degree is not needed.
+    const Int far = Int(static_cast<int64_t>(length)) * modulus;
+    for (size_t i = 0; i < multiples.size(); ++i) {
       counts.push_back(whole || leaf.offsets.moves(static_cast<int>(i)));
+      capped[i] = std::min(degrees[leaf.generators[i]], far).word();
+    }
     leaf.offsets.for_each(start(part.index), start(part.index + 1), [&](const auto& residues) {
       stop.check();
       __int128 degree = 0;
       for (size_t i = 0; i < multiples.size(); ++i) {
         const int64_t multiple = residues[i] == 0 && leaf.open[i] ? modulus : residues[i];
         multiples[i] = !counts[i] ? 0 : at_infinity ? modulus - multiple : multiple;
-        degree += static_cast<__int128>(multiples[i]) * degrees[leaf.generators[i]].word();
+        degree += static_cast<__int128>(multiples[i]) * capped[i];
       }
       if (degree < static_cast<__int128>(length) * modulus)
         visit(multiples, static_cast<size_t>(degree / modulus));

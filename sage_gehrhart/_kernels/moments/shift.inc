@@ -1,5 +1,7 @@
 // Multiplication by w(v), the product of (1 + eps_j)^l_j(v), in place on an array over D.
 //
+// In: the integers l_j(v), and the coefficients X of a polynomial in eps. Out: those of w(v) X, by
+// one "pass" for each j, in which X_alpha becomes the sum of binomial(l_j(v), i) X_(alpha - i e_j).
 // The factors are mostly small integers, so reductions are put off while a bound on the entries,
 // kept in multiples of p, allows it.
 

@@ -1,3 +1,4 @@
+// Lists the spaces of spaces.hpp, each by filtering a larger one.
 #include "spaces.hpp"
 
 #include <numeric>

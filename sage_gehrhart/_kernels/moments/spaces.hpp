@@ -1,7 +1,8 @@
-// The parts of D in which only some variables occur.
+// The parts of D in which only some variables occur, called "spaces".
 //
-// A generator often lies in the kernel of most forms, so a small subtree of cones involves few
-// variables, and its arrays need only that part of D.
+// In: D and a set S of variables. Out: the alpha in D with alpha_j = 0 outside S, numbered anew,
+// with their neighbours. A generator often lies in the kernel of most forms, so a small subtree of
+// cones involves few variables, and its arrays need only that part of D.
 #pragma once
 
 #include <memory>

@@ -1,3 +1,5 @@
+// Builds the tree of tree.hpp in two steps. Splitter turns each simplex into half-open cones, and
+// Factorer groups the cones greedily by the generator that most of them share.
 #include "tree.hpp"
 
 #include <algorithm>

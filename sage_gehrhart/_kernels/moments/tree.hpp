@@ -1,4 +1,9 @@
 // The Stanley decomposition of a triangulated cone, factored as a tree.
+//
+// In: generators, simplices, strict forms and an order vector. Out: disjoint half-open cones that
+// cover the lattice points, as the leaves of a tree with a generator at each node but the root.
+// With x^v standing for a point, the sum over the points below a node with generator v is
+//     S(node) = (its own leaves' offsets + the sum of S(child)) / (1 - x^v).
 #pragma once
 
 #include <vector>

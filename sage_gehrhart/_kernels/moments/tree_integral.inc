@@ -1,4 +1,8 @@
-// The integrals of the moment engine. With lambda(v) the sum of l_j(v) eps_j / deg v, a simplex has
+// The integrals of the moment engine.
+//
+// In: a share of a tree's closed simplices, and a polynomial in the forms l_j. Out: in column m,
+// (m + dimension)! times the integral of its part of degree m over their slices of degree 1.
+// With lambda(v) the sum of l_j(v) eps_j / deg v, a simplex has
 //     (|alpha| + dimension)! integral of l^alpha
 //         = alpha! [eps^alpha] det / product over generators v of (deg v (1 - lambda(v))).
 

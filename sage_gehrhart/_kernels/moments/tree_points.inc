@@ -1,6 +1,10 @@
-// The moment engine for a product of linear factors of high degree on few cones. There the
-// lattice points of the degrees that are needed are far fewer than the steps over D, and the
-// weight is evaluated at each of them.
+// The moment engine for a product of linear factors of high degree on few cones. There the lattice
+// points of the degrees that are needed are far fewer than the steps over D.
+//
+// In: a share of a tree's leaves, and f = the product of (l_j + c_j)^(e_j). Out: in column k, the
+// sum of f(x) over their lattice points x of degree k; or, for an integral, the sums of a cubature
+// rule. Factors with equal powers are multiplied as exact doubles, in "packs" that stay below 2^45,
+// and only the packs are multiplied modulo the primes.
 
 class TreePoints final : public TreeSum {
  public:

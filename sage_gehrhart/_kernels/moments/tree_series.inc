@@ -1,6 +1,11 @@
-// The series of the moment engine: the sum over cones of
+// The series of the moment engine.
+//
+// In: a share of a tree's leaves, and weights that are polynomials in the forms l_j. Out: for each
+// weight, its sums over their lattice points in the first `length` degrees. With w(x) the product
+// of (1 + eps_j)^l_j(x), a weight is a linear function of w, which is applied to the sum over
+// cones of
 //     (sum over offsets o of w(o) t^deg o) / product over generators v of (1 - t^deg v w(v)),
-// as a power series in t whose coefficients are arrays over D.
+// taken as a power series in t whose coefficients are arrays over D.
 //
 // Around t = infinity the same sum holds in 1/t, with -v for v, the offsets reflected in their
 // parallelepiped, and the sign (-1)^dimension. A sum from 0 on becomes one from 1 on, and back.

@@ -1,3 +1,4 @@
+// Compiles loops.inc for each instruction set, and picks the copy for a group of primes.
 #include "units.hpp"
 
 #define GEHRHART_LOOPS "../moments/loops.inc"

@@ -1,4 +1,8 @@
 // One unit of work of the engines that sum over a tree.
+//
+// In: a share of the leaves, a range of primes, and a "side": the series around t = 0 or around
+// t = infinity, or the integral. Out: a block of residues, with a row for each of those primes and
+// `length` columns for each weight. The blocks of all shares add up to the result.
 #pragma once
 
 #include "../modular/workspaces.hpp"
@@ -24,23 +28,30 @@ class MomentUnits {
  public:
   enum Side { kAtZero, kAtInfinity, kIntegral };
 
+  struct Unit {
+    Share share;
+    size_t first_prime, end_prime;
+    Side side;
+    size_t length;
+  };
+
   MomentUnits(Moments moments, Primes primes)
       : moments_(std::move(moments)), primes_(std::move(primes)) {}
 
-  const Moments& moments() const { return moments_; }
+  size_t weights() const { return moments_.exponents ? moments_.exponents->weights().size() : 1; }
   std::pair<uint64_t, uint64_t> work() { return workspaces_.work(); }
-  // The table has a row for each of the primes first, ..., end - 1.
-  void run(const std::string& instruction_set, const Share& share, size_t first, size_t end,
-           Side side, size_t length, Table result, Stop& stop) {
+  void run(const std::string& instruction_set, const Unit& unit, Table result, Stop& stop) {
     workspaces_.with([&](Workspaces<TreeSum>::Workspace& workspace) {
-      for (const LaneGroup& group : lane_groups(instruction_set, primes_, first, end)) {
+      for (const LaneGroup& group :
+           lane_groups(instruction_set, primes_, unit.first_prime, unit.end_prime)) {
         std::unique_ptr<TreeSum>& sum = workspace.sums[{group.instructions, group.first}];
         if (!sum) sum = tree_sum(group, moments_);
-        const Table rows = result.from_row(group.first - first);
-        if (side == kIntegral)
-          sum->integral(share, length, rows, workspace.scratch, stop);
+        const Table rows = result.from_row(group.first - unit.first_prime);
+        if (unit.side == kIntegral)
+          sum->integral(unit.share, unit.length, rows, workspace.scratch, stop);
         else
-          sum->series(share, side == kAtInfinity, length, rows, workspace.scratch, stop);
+          sum->series(unit.share, unit.side == kAtInfinity, unit.length, rows, workspace.scratch,
+                      stop);
       }
     });
   }
