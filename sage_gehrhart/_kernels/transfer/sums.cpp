@@ -1,0 +1,13 @@
+#include "sums.hpp"
+
+#define GEHRHART_LOOPS "../transfer/sums.inc"
+#include "../modular/each_instruction_set.inc"
+
+namespace gehrhart::transfer {
+
+void sum_over(const Diagram& diagram, const std::vector<Stage>& stages, const LaneGroup& group,
+              Table result, Stop& stop) {
+  GEHRHART_FOR(group.instructions, sum_layers)(diagram, stages, group.primes, result, stop);
+}
+
+}  // namespace gehrhart::transfer
