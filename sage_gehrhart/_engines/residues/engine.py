@@ -1,0 +1,151 @@
+"""
+The residue engine: Lawrence's formula over the feasible bases, with no hull and no triangulation.
+
+doc/engines.rst has the mathematics; the kernel is in ``_kernels/residues``.
+"""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from functools import cached_property
+from math import ceil, factorial, inf
+
+from ..._base.budget import Budget, OverBudget
+from ..._kernels import _native
+from ..._runtime.job import Residues
+from ..._runtime.memory import require_memory
+from ..._runtime.runner import Runner
+from ..._runtime.units import instruction_set
+from .. import lifting
+from ..interface import INTEGRAL, Engine, Offer, Request, Unsuitable
+from ..summands import rough
+from .job import Integrals, ResidueJob, denominator, draws
+from .standard_form import StandardForm, linear_factors, most_monomials
+
+#: The least time of a plan and its lifting, and the time of one step of either in Python.
+_FIXED_SECONDS, _STEP_SECONDS = 0.002, 2e-7
+#: The walkers in a sample of the bases, at first and at most.
+_NARROW, _WIDE = 32, 8192
+
+
+class ResidueOffer(Offer):
+    """Estimated from a sample of the bases. ``refine`` visits them all, for the denominator."""
+
+    def __init__(self, form: StandardForm) -> None:
+        self.form = form
+        # Tightening the dense rows cuts the degenerate vertices into few bases.
+        relaxations = [0] * form.variables
+        for slack, amount in zip(form.slacks, draws(0, len(form.slacks), 64), strict=True):
+            relaxations[slack] = -amount
+        root = form.start.feasible(form.bounded, relaxations)
+        self.integrals = Integrals(root, form.bounded, tuple(form.monomials))
+        self._kernel = self.integrals.native()
+        self._width = 0
+        self.seconds = inf
+
+    @cached_property
+    def _largest(self) -> Fraction:
+        return self.form.largest_volume()
+
+    def _take(self, survey: _native.BasisSurvey, passes: int) -> None:
+        """``passes`` is the number of walks through all bases that have to come before the job."""
+        self.survey, self.scale = survey, denominator(survey)
+        self.bound = ceil(self.scale * self._largest)
+        self.seconds = (
+            _FIXED_SECONDS
+            + _STEP_SECONDS * self.form.ambient**2 * 20
+            + self.integrals.seconds(survey, lifting.prime_count(self.bound))
+            + passes * survey.bases * self.integrals.seconds_per_basis
+        )
+
+    def sample(self, budget: Budget, thorough: bool) -> None:
+        """Widen the sample while that costs little beside the work that it foretells."""
+        per_basis = self.integrals.seconds_per_basis
+        most = int(min(budget.seconds / per_basis, 2**40))
+        depth = 3 * len(self.integrals.root.basic)
+        while self._width < _WIDE:
+            width = 4 * self._width or _NARROW
+            if self._width and (
+                width * depth * per_basis > self.seconds / (3 if thorough else 10)
+                or width > self.survey.bases
+                or self.seconds > 30 * budget.rival
+            ):
+                return
+            survey = self._kernel.sample(instruction_set(), width=width, most=most)
+            if not survey.bases:
+                if self._width:
+                    return
+                raise OverBudget
+            self._width = width
+            self._take(survey, 1)
+
+    @property
+    def details(self) -> str:
+        return (
+            f"feasible bases {rough(self.survey.bases)}, products {rough(self.survey.length)}, "
+            f"primes {lifting.prime_count(self.bound)}"
+        )
+
+    def refine(self) -> None:
+        self._width = _WIDE
+        self._take(self._kernel.survey(instruction_set()), 0)
+
+    def integral(self, runner: Runner) -> Fraction:
+        form, scale, bound = self.form, self.scale, self.bound
+        require_memory(
+            len(form.monomials) * lifting.prime_count(bound) * (100 + 40 * runner.threads),
+            "the residue engine, for this many monomials,",
+            "give the weight as a product of linear factors if it is one",
+        )
+
+        def finish(job: ResidueJob, table: Residues) -> list[int]:
+            return lifting.lift(table.tolist(), job.primes, Fraction(scale), bound)
+
+        volumes = lifting.solve(
+            runner,
+            "integral",
+            lambda attempt: ResidueJob(self.integrals, self.survey, bound, attempt),
+            finish,
+        )
+        total = sum(
+            coefficient * volume / factorial(form.dimension(copies))
+            for (copies, coefficient), volume in zip(form.monomials.items(), volumes, strict=True)
+        )
+        return total * form.measure() / scale
+
+
+def _prepare(request: Request, budget: Budget) -> ResidueOffer:
+    description, weight = request.region.description, request.weight
+    if description.generators is not None and budget.rival < inf:
+        raise Unsuitable("an engine that starts from the vertices has made an offer")
+    system = request.region.system(budget.seconds)
+    if system.rank == 0:
+        raise Unsuitable("the set has no point of positive degree")
+    description = system.description
+    rows = len(description.inequalities) + len(description.strict) + len(linear_factors(weight))
+    size, monomials = rows + description.ambient, most_monomials(weight)
+    require_memory(
+        monomials * size * 50,
+        "the residue engine, for this many monomials,",
+        "give the weight as a product of linear factors if it is one",
+    )
+    dense = max(rows - system.rank, 0) + len(system.equations) + 1
+    seconds = _STEP_SECONDS * size * (2 * dense**2 + 10 * monomials)
+    if _FIXED_SECONDS + seconds > budget.rival:
+        raise Unsuitable("another engine is done before this one is prepared")
+    if seconds > budget.seconds:
+        raise OverBudget
+    return ResidueOffer(StandardForm(system, weight))
+
+
+def _offer(request: Request, budget: Budget) -> Offer:
+    if request.goal != INTEGRAL or request.monomials:
+        raise Unsuitable("the residue engine computes only integrals and leading coefficients")
+    offer = request.notes.get(ResidueOffer)
+    if not isinstance(offer, ResidueOffer):
+        offer = request.notes[ResidueOffer] = _prepare(request, budget)
+    offer.sample(budget, request.thorough)
+    return offer
+
+
+ENGINE = Engine("residues", _offer)
