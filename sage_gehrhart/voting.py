@@ -1,8 +1,8 @@
 r"""
 Exact probabilities of events in elections.
 
-Each voter ranks all candidates. A *profile* says how many voters hold each ranking, and all
-profiles with the same number of voters are equally likely (the impartial anonymous culture).
+Each voter ranks all candidates. A *profile* says how many voters hold each ranking. By default,
+all profiles with the same number of voters are equally likely (the impartial anonymous culture).
 
 EXAMPLES:
 
@@ -10,7 +10,7 @@ Condorcet's paradox for three candidates::
 
     sage: from sage_gehrhart.voting import Election
     sage: e = Election(3)
-    sage: paradox = ~(e.condorcet_winner(0) | e.condorcet_winner(1) | e.condorcet_winner(2))
+    sage: paradox = ~e.some(e.condorcet_winner)
     sage: paradox.count(3)
     2
     sage: paradox.probability(3)
@@ -22,39 +22,46 @@ Condorcet's paradox for three candidates::
 from __future__ import annotations
 
 from collections.abc import Iterable
-from functools import cached_property
+from fractions import Fraction
 from typing import Any
 
 from sage.rings.integer_ring import ZZ
 from sage.structure.sage_object import SageObject
 
-from ._base.numbers import integer
-from ._results.series import Series
-from ._voting import arguments, formulas
-from ._voting.counter import Options, ProfileCounter
-from ._voting.decomposition import Terms, signed_cones, up_to_symmetry
-from ._voting.formulas import Expanded, Formula
-from ._voting.limits import NoLimitError, limit
-from .display import FactoredSeries
-from .quasipolynomial import QuasiPolynomial
+from ._base.numbers import integer, to_sage
+from ._base.types import Given, SageInteger
+from ._voting import arguments, forms, formulas, polynomials, rules
+from ._voting.counter import ProfileCounter
+from ._voting.culture import Culture
+from ._voting.event import Event
+from ._voting.forms import Form, Ranking
+from ._voting.formulas import Formula, Rule
+from ._voting.polynomials import Monomial
+from ._voting.tally import Tally
+from ._voting.terms import Terms
 
-__all__ = ["Election", "Event"]
+__all__ = ["Election", "Event", "Tally"]
 
 _MOST_CANDIDATES = 6
-_MOST_PLOTTED = 10**4
-_FORMAT = 1
+#: The most rankings times the urn; it is the dimension of the problems.
+_MOST_COPIES = 3000
+_FORMAT = 2
 
 
 class Election(SageObject):
     r"""
     An election among the candidates ``0``, ..., ``candidates - 1``, with any number of voters.
 
-    Its methods make events. They compare strictly, unless ``ties=True``. The election remembers
-    what its events have computed, and other events reuse it.
+    Its methods make tallies and events. Events compare strictly, unless ``ties=True``. The election
+    remembers what its events have computed, and other events reuse it.
 
     INPUT:
 
     - ``candidates`` -- an integer from 2 to 6
+    - ``rankings`` -- the rankings that voters may hold, by default all. A ranking is a tuple of all
+      candidates, the best first.
+    - ``urn`` -- a positive integer `u`, for the Pólya–Eggenberger model whose limit is the
+      Dirichlet distribution with all parameters `u`. With 1, all profiles are equally likely.
 
     EXAMPLES::
 
@@ -63,6 +70,13 @@ class Election(SageObject):
         Election with the candidates 0, 1, 2, 3
         sage: e.condorcet_winner(0).probability()
         1717/8192
+        sage: e = Election(3, urn=2)
+        sage: e.some(e.condorcet_winner).probability()
+        237/256
+        sage: e = Election(3, rankings=[(0, 1, 2), (1, 0, 2), (1, 2, 0), (2, 1, 0)]); e
+        Election with the candidates 0, 1, 2 and the rankings 012, 102, 120, 210
+        sage: e.some(e.condorcet_winner).probability()
+        1
         sage: Election(20)
         Traceback (most recent call last):
         ...
@@ -70,28 +84,163 @@ class Election(SageObject):
         in dimension m!
     """
 
-    def __init__(self, candidates: Any) -> None:
-        self._size = integer(candidates, "the number of candidates")
-        if not 2 <= self._size <= _MOST_CANDIDATES:
+    def __init__(self, candidates: Given, *, rankings: Given = None, urn: Given = 1) -> None:
+        self._size = size = integer(candidates, "the number of candidates")
+        if not 2 <= size <= _MOST_CANDIDATES:
             raise ValueError(
-                f"an election needs 2 to {_MOST_CANDIDATES} candidates, not {self._size}; "
+                f"an election needs 2 to {_MOST_CANDIDATES} candidates, not {size}; "
                 "m candidates make a problem in dimension m!"
             )
-        self._counter = ProfileCounter(self._size)
+        held = forms.rankings(size) if rankings is None else arguments.rankings(rankings, size)
+        if not held:
+            raise ValueError("`rankings` must hold at least one ranking")
+        self._culture = Culture(size, held, integer(urn, "`urn`", 1))
+        if self._culture.size > _MOST_COPIES:
+            raise ValueError(
+                f"with {len(held)} rankings, `urn` is at most {_MOST_COPIES // len(held)}"
+            )
+        self._counter = ProfileCounter(self._culture)
+        self._definitions: dict[Formula, Formula] = {}
+        #: Formulas as sums of cones, with ties and without.
+        self._cuts: dict[tuple[Formula, bool], Terms] = {}
 
     def _repr_(self) -> str:
-        return f"Election with the candidates {', '.join(map(str, range(self._size)))}"
+        size, held, urn = self._culture
+        words = f"Election with the candidates {', '.join(map(str, range(size)))}"
+        if held != forms.rankings(size):
+            words += f" and the rankings {', '.join(map(formulas.ranking_in_words, held))}"
+        return words + f" and urn {urn}" * (urn > 1)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Election) and self._size == other._size
+        return isinstance(other, Election) and self._culture == other._culture
 
     def __hash__(self) -> int:
-        return hash((Election, self._size))
+        return hash(self._culture)
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _load_election, (_FORMAT, self._size, self._counter.to_data())
+    def __reduce__(self) -> tuple[object, ...]:
+        size, held, urn = self._culture
+        return _load_election, (_FORMAT, size, self._counter.to_data(), held, urn)
 
-    def beats(self, a: Any, b: Any, *, ties: bool = False) -> Event:
+    def candidates(self) -> list[SageInteger]:
+        r"""
+        Return the candidates.
+
+        EXAMPLES::
+
+            sage: from sage_gehrhart.voting import Election
+            sage: Election(3).candidates()
+            [0, 1, 2]
+        """
+        return list(map(ZZ, range(self._size)))
+
+    def rankings(self) -> list[Ranking]:
+        r"""
+        Return the rankings that voters may hold.
+
+        EXAMPLES::
+
+            sage: from sage_gehrhart.voting import Election
+            sage: Election(3).rankings()
+            [(0, 1, 2), (0, 2, 1), (1, 0, 2), (1, 2, 0), (2, 0, 1), (2, 1, 0)]
+        """
+        return list(self._culture.rankings)
+
+    def voters(self, rankings: Given = None) -> Tally:
+        r"""
+        Return the number of voters who hold one of these rankings; by default, of all voters.
+
+        EXAMPLES::
+
+            sage: from sage_gehrhart.voting import Election
+            sage: e = Election(3)
+            sage: (e.voters([(0, 1, 2), (2, 1, 0)]) > e.voters() / 2).probability()
+            3/16
+        """
+        everyone = forms.rankings(self._size)
+        if rankings is None:
+            return self._tally((1,) * len(everyone), "voters()")
+        named = arguments.rankings(rankings, self._size)
+        words = f"voters({', '.join(map(formulas.ranking_in_words, named)) or '[]'})"
+        return self._tally(tuple(map(int, map(set(named).__contains__, everyone))), words)
+
+    def margin(self, a: Given, b: Given) -> Tally:
+        r"""
+        Return the number of voters who prefer ``a`` to ``b``, minus those who prefer ``b``.
+
+        A candidate's margin over itself is 0.
+
+        EXAMPLES::
+
+            sage: from sage_gehrhart.voting import Election
+            sage: (Election(3).margin(0, 1) >= 3).count(5)
+            66
+        """
+        a, b = arguments.candidate(a, self._size), arguments.candidate(b, self._size)
+        row = forms.points(self._size, a, (1, -1), (a, b)) if a != b else ()
+        return self._tally(row, f"margin({a}, {b})")
+
+    def score(self, a: Given, rule: Given, among: Given = None) -> Tally:
+        r"""
+        Return the points that ``a`` gets.
+
+        INPUT:
+
+        - ``rule`` -- ``'plurality'`` (a point for the first place), ``'anti_plurality'`` or
+          ``'antiplurality'`` (a point for each place but the last), ``'borda'`` (a point for each
+          candidate below), or a list of rationals: the points for the first place, the second, and
+          so on
+        - ``among`` -- the candidates that stay on the ballots, by default all
+
+        EXAMPLES::
+
+            sage: from sage_gehrhart.voting import Election
+            sage: e = Election(3)
+            sage: e.every([]).expectation(e.score(0, [1, 1/3, 0]), 9)
+            4
+            sage: (2*e.score(0, 'plurality', among=[0, 1]) > e.voters()).count(2)
+            6
+        """
+        a = arguments.candidate(a, self._size)
+        left = arguments.among(among, a, self._size)
+        scores, common = arguments.scores(rule, len(left))
+        name = repr(rule) if isinstance(rule, str) else [to_sage(s) / common for s in scores]
+        words = f"score({a}, {name}{f', among={left}' * (len(left) < self._size)})"
+        return self._tally(forms.points(self._size, a, scores, left), words, common)
+
+    def some(self, events: Given) -> Event:
+        r"""
+        Return the event that at least one of several happens.
+
+        INPUT:
+
+        - ``events`` -- a function that maps each candidate to an event, or an iterable of events.
+          ``True`` and ``False`` may stand for events.
+
+        EXAMPLES::
+
+            sage: from sage_gehrhart.voting import Election
+            sage: e = Election(3)
+            sage: e.some(lambda a: e.wins(a, 'minimax') & e.wins(a, 'borda')).probability()
+            43/48
+            sage: e.some(e.voters([r]) > e.voters() / 2 for r in e.rankings()).probability()
+            3/16
+        """
+        return self._junction("or", events)
+
+    def every(self, events: Given) -> Event:
+        r"""
+        Return the event that all of several happen; see :meth:`some`.
+
+        EXAMPLES::
+
+            sage: from sage_gehrhart.voting import Election
+            sage: e = Election(3)
+            sage: e.every(lambda b: b == 0 or e.beats(0, b)).probability()
+            5/16
+        """
+        return self._junction("and", events)
+
+    def beats(self, a: Given, b: Given, *, ties: bool = False) -> Event:
         r"""
         Return the event that more voters prefer ``a`` to ``b`` than ``b`` to ``a``.
 
@@ -104,9 +253,9 @@ class Election(SageObject):
             sage: e.beats(0, 1).count(2), e.beats(0, 1, ties=True).count(2)
             (6, 15)
         """
-        return self._event("beats", (a, b), None, ties)
+        return self._named("beats", (a, b), None, ties)
 
-    def condorcet_winner(self, a: Any, *, ties: bool = False) -> Event:
+    def condorcet_winner(self, a: Given, *, ties: bool = False) -> Event:
         r"""
         Return the event that ``a`` beats every other candidate.
 
@@ -116,9 +265,9 @@ class Election(SageObject):
             sage: Election(3).condorcet_winner(0).probability()
             5/16
         """
-        return self._event("condorcet_winner", (a,), None, ties)
+        return self._named("condorcet_winner", (a,), None, ties)
 
-    def condorcet_loser(self, a: Any, *, ties: bool = False) -> Event:
+    def condorcet_loser(self, a: Given, *, ties: bool = False) -> Event:
         r"""
         Return the event that every other candidate beats ``a``.
 
@@ -131,16 +280,15 @@ class Election(SageObject):
             sage: e.wins(0, 'plurality').probability(given=e.condorcet_loser(0))
             4/135
         """
-        return self._event("condorcet_loser", (a,), None, ties)
+        return self._named("condorcet_loser", (a,), None, ties)
 
-    def outscores(self, a: Any, b: Any, rule: Any, *, ties: bool = False) -> Event:
+    def outscores(self, a: Given, b: Given, rule: Given, *, ties: bool = False) -> Event:
         r"""
         Return the event that ``a`` gets more points than ``b``.
 
         INPUT:
 
-        - ``rule`` -- ``'plurality'``, ``'antiplurality'``, ``'borda'``, or a list of rationals:
-          the points that a voter gives to the first place, the second, and so on
+        - ``rule`` -- as for :meth:`score`
 
         EXAMPLES::
 
@@ -148,11 +296,19 @@ class Election(SageObject):
             sage: Election(3).outscores(0, 1, [1, 1/3, 0], ties=True)
             Event that 0 outscores or ties 1 under (3, 1, 0), among 3 candidates
         """
-        return self._event("outscores", (a, b), arguments.rule(rule, self._size), ties)
+        return self._named("outscores", (a, b), arguments.scoring_rule(rule, self._size), ties)
 
-    def wins(self, a: Any, rule: Any, *, ties: bool = False) -> Event:
+    def wins(self, a: Given, rule: Given, *, among: Given = None, ties: bool = False) -> Event:
         r"""
-        Return the event that ``a`` outscores every other candidate; see :meth:`outscores`.
+        Return the event that ``a`` is the only winner, or with ``ties=True`` one of the winners.
+
+        INPUT:
+
+        - ``rule`` -- one as for :meth:`score`, or ``'plurality_with_runoff_put'``,
+          ``'instant_runoff_put'``, ``'coombs_put'``, ``'baldwin_put'``, ``'strict_nanson'``,
+          ``'weak_nanson'``, ``'copeland'``, ``'minimax'``, ``'blacks'`` or ``'kemeny_young'``.
+          The names mean what they do in the library ``pref_voting``.
+        - ``among`` -- the candidates that stay on the ballots, by default all
 
         EXAMPLES::
 
@@ -160,235 +316,73 @@ class Election(SageObject):
             sage: e = Election(3)
             sage: e.wins(0, 'borda').probability(given=e.condorcet_winner(0))
             41/45
-        """
-        return self._event("wins", (a,), arguments.rule(rule, self._size), ties)
-
-    def _event(self, name: str, named: tuple[Any, ...], rule: Any, ties: Any) -> Event:
-        candidates = arguments.candidates(named, self._size)
-        return Event(self, (name, candidates, rule, arguments.ties(ties)))
-
-
-class Event(SageObject):
-    r"""
-    A set of profiles, made by the methods of an :class:`Election` and ``&``, ``|`` and ``~``.
-
-    Two events are equal if they are written alike. The methods that compute take the options
-    ``algorithm``, ``threads``, ``progress``, ``executor`` and ``checkpoint`` of
-    :class:`~sage_gehrhart.GeneralizedEhrhart`. Since an event can consist of several cones,
-    ``checkpoint`` names a folder here, which gets a file for each.
-
-    EXAMPLES::
-
-        sage: from sage_gehrhart.voting import Election
-        sage: e = Election(3)
-        sage: e.wins(0, 'plurality') & ~(e.beats(0, 1) | e.beats(0, 2))
-        Event that 0 wins under plurality and not (0 beats 1 or 0 beats 2), among 3 candidates
-        sage: e.beats(0, 1) and e.beats(1, 2)
-        Traceback (most recent call last):
-        ...
-        TypeError: an event is neither true nor false; combine events with &, | and ~, not with
-        and, or, not, any() or all()
-    """
-
-    def __init__(self, election: Election, formula: Formula) -> None:
-        self._election = election
-        self._formula = formula
-
-    def _repr_(self) -> str:
-        clause = formulas.in_words(self._formula)
-        return f"Event that {clause}, among {self._election._size} candidates"
-
-    def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Event):
-            return NotImplemented
-        return (self._election, self._formula) == (other._election, other._formula)
-
-    def __hash__(self) -> int:
-        return hash((self._election, self._formula))
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _load_event, (_FORMAT, self._election, self._formula)
-
-    def __bool__(self) -> bool:
-        raise TypeError(
-            "an event is neither true nor false; combine events with &, | and ~, not with "
-            "and, or, not, any() or all()"
-        )
-
-    def __and__(self, other: Event) -> Event:
-        return self._joined("and", other)
-
-    def __or__(self, other: Event) -> Event:
-        return self._joined("or", other)
-
-    def __invert__(self) -> Event:
-        return Event(self._election, formulas.negation(self._formula))
-
-    def series(self, variable: str = "t", **options: Any) -> Any:
-        r"""
-        Return the rational function whose coefficient of `t^n` counts the profiles of `n` voters.
-
-        EXAMPLES::
-
-            sage: from sage_gehrhart.voting import Election
-            sage: Election(2).beats(0, 1).series()
-            t/(t^3 - t^2 - t + 1)
-        """
-        return self._series(options).fraction(variable)
-
-    def factored_series(self, variable: str = "t", **options: Any) -> FactoredSeries:
-        r"""
-        Return the series for display, over a product of powers of `1 - t^u`.
-
-        EXAMPLES::
-
-            sage: from sage_gehrhart.voting import Election
-            sage: Election(2).beats(0, 1).factored_series()
-            t/((1 - t)*(1 - t^2))
-        """
-        return FactoredSeries._from_series(self._series(options), variable)
-
-    def quasipolynomial(self, variable: str = "k", **options: Any) -> QuasiPolynomial:
-        r"""
-        Return the number of profiles as a function of the number of voters, from one voter on.
-
-        EXAMPLES::
-
-            sage: from sage_gehrhart.voting import Election
-            sage: Election(2).beats(0, 1).quasipolynomial('n').constituents()
-            (1/2*n, 1/2*n + 1/2)
-        """
-        return self._series(options).quasipolynomial(variable)
-
-    def count(self, voters: Any, **options: Any) -> Any:
-        r"""
-        Return the number of profiles of this many voters in which the event happens.
-
-        A small electorate is counted directly, without the series.
-
-        EXAMPLES::
-
-            sage: from sage_gehrhart.voting import Election
-            sage: Election(5).condorcet_winner(0).count(3)
-            49832
-            sage: Election(2).beats(0, 1).count(10^20)
-            50000000000000000000
-        """
-        voters, checked = arguments.voters(voters), Options.checked(options)
-        count = self._election._counter.count
-        return ZZ(sum(c * count(cone, voters, checked) for cone, c in self._terms.items()))
-
-    def probability(self, voters: Any = None, given: Event | None = None, **options: Any) -> Any:
-        r"""
-        Return the probability of the event, with all profiles equally likely.
-
-        INPUT:
-
-        - ``voters`` -- the number of voters, or ``None`` for the limit as it grows
-        - ``given`` -- an event to condition on. The limit then runs over the numbers of voters
-          for which that event can happen; if there is no limit, a ``ValueError`` says so.
-
-        EXAMPLES::
-
-            sage: from sage_gehrhart.voting import Election
-            sage: e = Election(3)
-            sage: winner = e.condorcet_winner(0)
-            sage: winner.probability(5)
-            20/63
-            sage: e.wins(0, 'plurality').probability(given=winner)
-            119/135
-
-        The condition may have the probability 0 in the limit::
-
-            sage: tie = ~e.beats(0, 1) & ~e.beats(1, 0)
-            sage: tie.probability(), e.beats(0, 2).probability(given=tie)
-            (0, 1/2)
-            sage: winner.probability(5, given=tie)
+            sage: e.wins(0, 'instant_runoff_put').probability(given=e.condorcet_winner(0))
+            523/540
+            sage: e.wins(0, 'instant_runoff')
             Traceback (most recent call last):
             ...
-            ValueError: the event given as condition is impossible with 5 voters
+            ValueError: the name 'instant_runoff' does not say how ties for elimination are broken;
+            use 'instant_runoff_put', which follows every way to break them, as in pref_voting
         """
-        if given is not None:
-            self._check(given, "the condition")
-        if voters is None:
-            condition = formulas.CERTAIN if given is None else given._expanded
-            checked = Options.checked(options)
-            return limit(self._election._counter, self._expanded, condition, checked)
-        voters = arguments.voters(voters)
-        values = self._probabilities([voters], given, options)
-        if not values:
-            raise ValueError(f"the event given as condition is impossible with {voters} voters")
-        return values[voters]
+        left = arguments.among(among, arguments.candidate(a, self._size), self._size)
+        event = self._named("wins", (a,), arguments.rule(rule, len(left)), ties)
+        return event if len(left) == self._size else self._event((*event._formula, left))
 
-    def plot(self, voters: Any = 30, given: Event | None = None, **options: Any) -> Any:
-        r"""
-        Plot the probability for up to ``voters`` voters, and its limit if there is one.
+    def _tally(self, row: Form, words: str, divisor: int = 1) -> Tally:
+        return Tally(self, polynomials.collected([([row], Fraction(1, divisor))]), words)
 
-        Options other than those for computing go to the picture.
+    def _event(self, formula: Formula) -> Event:
+        return Event(self, formula)
 
-        EXAMPLES::
+    def _named(self, name: str, named: tuple[Given, ...], rule: Rule | None, ties: Given) -> Event:
+        candidates = arguments.candidates(named, self._size)
+        return self._event((name, candidates, rule, arguments.ties(ties)))
 
-            sage: from sage_gehrhart.voting import Election
-            sage: Election(3).condorcet_winner(0).plot(40)  # needs sage.plot
-            Graphics object consisting of ... graphics primitives
-        """
-        from ._results.pictures.probabilities import plot_probabilities
+    def _definition(self, formula: Formula) -> Formula:
+        if formula in self._definitions:
+            return self._definitions[formula]
+        return self._definitions.setdefault(formula, rules.definition(self, formula)._formula)
 
-        voters = arguments.voters(voters)
-        if not 1 <= voters <= _MOST_PLOTTED:
-            raise ValueError(f"a plot shows 1 to {_MOST_PLOTTED} voters, not {voters}")
-        computing = {name: options.pop(name) for name in Options.__annotations__ if name in options}
-        try:
-            limiting = self.probability(None, given, **computing)
-        except NoLimitError:
-            limiting = None
-        # If the largest electorate needs the series, the others can use it.
-        values = self._probabilities(range(voters, 0, -1), given, computing)
-        return plot_probabilities(sorted(values.items()), limiting, **options)
+    def _junction(self, word: str, events: Given) -> Event:
+        if callable(events):
+            events = map(events, self.candidates())
+        elif not isinstance(events, Iterable):
+            raise TypeError(
+                f"give a function from candidates to events or a list of events, not {events!r:.80}"
+            )
+        constant = {True: formulas.CERTAIN, False: formulas.IMPOSSIBLE}
+        parts = [
+            constant[e] if isinstance(e, bool) else self._checked(e, "each part")._formula
+            for e in events
+        ]
+        return self._event(formulas.junction(word, *parts))
 
-    @cached_property
-    def _expanded(self) -> Expanded:
-        return formulas.expand(self._election._size, self._formula)
+    def _checked(self, event: Given, role: str) -> Event:
+        if not isinstance(event, Event):
+            advice = "; put each comparison in parentheses" * isinstance(event, Tally)
+            raise TypeError(f"{role} must be an event, not {event!r}{advice}")
+        self._check(event._election, "events")
+        return event
 
-    @cached_property
-    def _terms(self) -> Terms:
-        return up_to_symmetry(self._election._size, signed_cones(self._expanded).items())
-
-    def _series(self, options: dict[str, Any]) -> Series:
-        checked, series = Options.checked(options), self._election._counter.series
-        return sum((series(cone, checked) * c for cone, c in self._terms.items()), Series.zero())
-
-    def _probabilities(
-        self, electorates: Iterable[int], given: Event | None, options: dict[str, Any]
-    ) -> dict[int, Any]:
-        """Return the probability for those numbers of voters with which ``given`` can happen."""
-        if given is None:
-            given = Event(self._election, formulas.CERTAIN)
-        both = self & given
-        totals = {n: given.count(n, **options) for n in electorates}
-        return {n: both.count(n, **options) / total for n, total in totals.items() if total}
-
-    def _joined(self, word: str, other: Event) -> Event:
-        self._check(other, "what is combined with an event")
-        return Event(self._election, formulas.junction(word, self._formula, other._formula))
-
-    def _check(self, other: Any, role: str) -> None:
-        if not isinstance(other, Event):
-            raise TypeError(f"{role} must be an event, not {other!r}")
-        if other._election != self._election:
+    def _check(self, other: Election, what: str) -> None:
+        if other != self:
+            sizes = f"{self._size} and {other._size} candidates"
             raise ValueError(
-                f"these events belong to elections with {self._election._size} and "
-                f"{other._election._size} candidates; make both from one Election"
+                f"these {what} belong to elections with "
+                f"{sizes if self._size != other._size else 'different rankings or urns'}; "
+                "make both from one Election"
             )
 
 
 # Pickles name the following functions, so they must stay here.
 
 
-def _load_election(version: int, candidates: int, results: list[Any]) -> Election:
+def _load_election(
+    version: int, candidates: int, results: list[Any], rankings: Given = None, urn: int = 1
+) -> Election:
     _check_format(version)
-    election = Election(candidates)
-    election._counter.restore(results)
+    election = Election(candidates, rankings=rankings, urn=urn)
+    election._counter.restore(results, version)
     return election
 
 
@@ -397,6 +391,17 @@ def _load_event(version: int, election: Election, formula: Formula) -> Event:
     return Event(election, formula)
 
 
+def _load_tally(
+    version: int,
+    election: Election,
+    terms: list[tuple[Monomial, int, int]],
+    words: str,
+    binding: int,
+) -> Tally:
+    _check_format(version)
+    return Tally(election, {m: Fraction(p, q) for m, p, q in terms}, words, binding)
+
+
 def _check_format(version: int) -> None:
-    if version != _FORMAT:
+    if version > _FORMAT:
         raise ValueError(f"this election was saved in format {version}; upgrade sage_gehrhart")

@@ -1,114 +1,106 @@
 """
-Conjunctions of conditions: the semi-open cones whose lattice points are an event's profiles.
+Conjunctions of conditions, whose solutions in nonnegative integers are an event's profiles.
 
-Adding voters of all rankings alike changes no form. So whether conditions are contradictory or
-redundant does not depend on the inequalities x >= 0, and is decided in a few dimensions.
+They are all called cones here, although a constant makes one a polyhedron without an apex at 0.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
-from typing import Any
+from math import inf
 
-from ppl import Linear_Expression, NNC_Polyhedron
-from sage.matrix.constructor import matrix
-from sage.rings.integer_ring import ZZ
+from .._base.vectors import Rows, dot, negated, unit
+from .._kernels import _native
+from .forms import Condition, Form
 
-from .._base.vectors import Span, direction, dot, unit
-from .forms import ANY, NEGATIVE, POSITIVE, ZERO, Condition, Form, images
-
-#: Conditions on distinct forms, sorted; each allows an interval of values, but not all.
+#: Conditions on distinct forms, sorted.
 Cone = tuple[Condition, ...]
 
 
 def meet(cone: Cone, conditions: Iterable[Condition]) -> Cone | None:
-    """Return the part of a cone with these conditions, or ``None`` if there is none."""
-    allowed = dict(cone)
-    for form, signs in conditions:
-        allowed[form] = allowed.get(form, ANY) & signs
-    return _simplified(tuple(sorted(allowed.items()))) if all(allowed.values()) else None
+    """
+    Return the part of a cone with these conditions, or ``None`` if it is seen to be empty.
+
+    With constants, a cone that is returned can still lack lattice points.
+    """
+    bounds = {form: (low, high) for form, low, high in cone}
+    for form, low, high in conditions:
+        if form in bounds:
+            low, high = max(low, bounds[form][0]), min(high, bounds[form][1])
+        if low > high:
+            return None
+        bounds[form] = low, high
+    return _simplified(tuple(Condition(form, *bounds[form]) for form in sorted(bounds)))
 
 
-def closure(cone: Cone) -> Cone:
-    """Allow ties everywhere; this keeps the volume."""
-    return tuple((form, signs | ZERO) for form, signs in cone)
+def is_homogeneous(cone: Cone) -> bool:
+    """Whether it is a true cone, apart from faces that are left out."""
+    return all(condition.is_homogeneous for condition in cone)
 
 
-def representative(candidates: int, cone: Cone) -> Cone:
-    """Return the same cone for all those that differ by a symmetry of the election."""
-    moved = zip(*(images(candidates, condition) for condition in cone), strict=True)
-    return tuple(min(map(sorted, moved), default=()))
+def recession_cone(cone: Cone) -> Cone:
+    """Return the closed cone that is left when constants and ties no longer matter."""
+    closed = tuple(condition.recession() for condition in cone)
+    return closed if is_homogeneous(cone) else _simplified(closed) or ()
 
 
-def codimension_and_step(cone: Cone) -> tuple[int, int]:
-    """Return the codimension, and the gcd of the numbers of voters in the cone's profiles."""
-    return _flat(tuple(form for form, signs in cone if signs == ZERO))
+def distinct_columns(forms: Iterable[Form]) -> list[tuple[int, ...]]:
+    """Return the values of the forms for each kind of ranking that they tell apart."""
+    return sorted(set(zip(*forms, strict=True)))
 
 
-@lru_cache(4096)
-def _flat(equations: tuple[Form, ...]) -> tuple[int, int]:
-    if not equations:
-        return 0, 1
-    # The lattice of values (equations, voters) meets the last axis in the last row of its basis.
-    columns = [(*column, 1) for column in set(zip(*equations, strict=True))]
-    basis = matrix(ZZ, columns).echelon_form(include_zero_rows=False)
-    return basis.nrows() - 1, abs(int(basis[-1, -1]))
+def is_possible(conditions: Sequence[Condition]) -> bool:
+    """Whether nonnegative real numbers of voters satisfy the conditions."""
+    return _Values(tuple(condition.form for condition in conditions)).allow(conditions)
 
 
-def constraints(cone: Cone, rankings: int) -> dict[str, Any]:
-    """Return the arguments of ``GeneralizedEhrhart.from_constraints``."""
-    rows: dict[str, Any] = {"ieqs": [], "eqns": [], "strict": []}
-    for form, signs in cone:
-        row = [0, *(-entry if signs & NEGATIVE else entry for entry in form)]
-        rows["eqns" if signs == ZERO else "ieqs"].append(row)
-        if not signs & ZERO:
-            rows["strict"].append(row)
-    rows["ieqs"] += [[0, *unit(i, rankings)] for i in range(rankings)]
-    return {**rows, "grading": [1] * rankings}
+class _Values:
+    """The values that some forms take together, described in few variables."""
+
+    def __init__(self, forms: tuple[Form, ...]) -> None:
+        self._signs: Rows = ()
+        if any(map(sum, forms)):
+            rows = list(zip(*distinct_columns(forms), strict=True))
+            self._signs = tuple(unit(i, len(rows[0]) + 1) for i in range(len(rows[0])))
+        else:
+            # Adding voters of all rankings alike changes no form, so x >= 0 is no restriction.
+            # The rows of the Gram matrix have the same relations, and are much shorter.
+            rows = [tuple(_dot(f, g) for g in forms) for f in forms]
+        self._dimension = len(rows[0]) if rows else 0
+        self._rows = {f: (row, negated(row)) for f, row in zip(forms, rows, strict=True)}
+
+    def allow(self, conditions: Iterable[Condition]) -> bool:
+        inequalities: list[Sequence[int]] = list(self._signs)
+        for form, low, high in conditions:
+            row, opposite = self._rows[form]
+            if low > -inf:
+                inequalities.append((*row, -int(low)))
+            if high < inf:
+                inequalities.append((*opposite, int(high)))
+        return _native.LinearProgram(self._dimension, inequalities, []).feasible
 
 
-@lru_cache(2**14)
+@lru_cache(2**15)
 def _simplified(cone: Cone) -> Cone | None:
     """Drop redundant conditions and spell out forced ties, or return ``None`` if it is empty."""
-    values = _dependent_values(tuple(form for form, _ in cone))
-    if values is None:
-        return cone
-    dimension = max(value.space_dimension() for value in values.values())
-
-    def is_possible(conditions: Iterable[Condition]) -> bool:
-        polyhedron = NNC_Polyhedron(dimension, "universe")
-        for form, signs in conditions:
-            value = -values[form] if signs & NEGATIVE else values[form]
-            polyhedron.add_constraint(
-                value == 0 if signs == ZERO else value >= 0 if signs & ZERO else value > 0
-            )
-        return not polyhedron.is_empty()
-
-    if not is_possible(cone):
+    allow = _Values(tuple(condition.form for condition in cone)).allow
+    if not allow(cone):
         return None
-    kept = dict(cone)
-    for form, signs in cone:
-        if signs & ZERO and signs != ZERO and not is_possible([*cone, (form, signs & ~ZERO)]):
-            kept[form] = ZERO
-    for form, _ in cone:
-        signs = kept.pop(form)
-        violations = [(form, s) for s in (NEGATIVE, ZERO, POSITIVE) if not s & signs]
-        if any(is_possible([*kept.items(), violation]) for violation in violations):
-            kept[form] = signs
-    return tuple(sorted(kept.items()))
-
-
-@lru_cache(2**12)
-def _dependent_values(forms: tuple[Form, ...]) -> dict[Form, Any] | None:
-    """Return the forms in terms of a basis among them, or ``None`` if they are independent."""
-    # The rows of the Gram matrix have the same relations, and are much shorter.
-    rows = [tuple(_dot(f, g) for g in forms) for f in forms]
-    span = Span()
-    if sum(map(span.add, rows)) == len(forms):
+    kept = {condition.form: condition for condition in cone}
+    for form, low, high in cone:
+        if low == 0 < high and not allow([*cone, Condition(form, 1, inf)]):
+            kept[form] = Condition(form, 0, 0)
+        elif low < 0 == high and not allow([*cone, Condition(form, -inf, -1)]):
+            kept[form] = Condition(form, 0, 0)
+    # Rounding to a tie can show that there are no lattice points.
+    if tuple(kept.values()) != cone and not allow(kept.values()):
         return None
-    coordinates = (list(direction(span.coordinates(row))) for row in rows)
-    return {f: Linear_Expression(c, 0) for f, c in zip(forms, coordinates, strict=True)}
+    for form, _, _ in cone:
+        condition = kept.pop(form)
+        if any(allow([*kept.values(), violation]) for violation in condition.outside()):
+            kept[form] = condition
+    return tuple(kept.values())
 
 
 _dot = lru_cache(2**14)(dot)

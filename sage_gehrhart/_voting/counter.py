@@ -1,135 +1,179 @@
-"""The counts of an election's cones: computed with the user's options, and remembered."""
+"""Sums over an election's cones: computed with the user's options, and remembered."""
 
 from __future__ import annotations
 
-import os
-from collections.abc import Callable
-from dataclasses import dataclass
-from hashlib import sha256
+from collections.abc import Callable, Iterable, Sequence
 from math import comb, factorial
-from typing import Any
+from typing import Any, Literal
 
 from sage.rings.rational_field import QQ
 
-from .._engines.registry import ALGORITHMS
+from .._base.numbers import to_sage
+from .._base.types import SageRational
 from .._results.series import Series
-from .._runtime import options as runtime_options
-from ..ehrhart import GeneralizedEhrhart
-from .cones import Cone, closure, constraints, representative
-from .direct import count_directly
+from .._runtime.progress import Progress
+from ..plan import Plan, _duration
+from . import problems
+from .cones import distinct_columns, is_homogeneous
+from .culture import Combination, Culture, Summand
+from .decomposition import difficulty
+from .options import Options
 
+#: What is known of a summand: its series, its leading coefficient, or its sum for so many voters.
+Kind = Literal["series", "leading"] | int
+#: A ``Series`` or a rational, as the kind says.
+Result = Any
 
-@dataclass
-class Options:
-    """A user's options, checked at once, since an event may need no engine at all."""
-
-    algorithm: str = "auto"
-    threads: Any = None
-    progress: Any = None
-    checkpoint: Any = None
-    executor: Any = None
-
-    @classmethod
-    def checked(cls, given: dict[str, Any]) -> Options:
-        for name in given.keys() - cls.__annotations__:
-            raise TypeError(f"unknown option {name!r}; there are {', '.join(cls.__annotations__)}")
-        options = cls(**given)
-        if options.algorithm not in ALGORITHMS:
-            raise ValueError(f"algorithm must be one of {ALGORITHMS}, not {options.algorithm!r}")
-        runtime_options.thread_count(options.threads)
-        runtime_options.progress_choice(options.progress)
-        if options.executor is not None:
-            runtime_options.check_executor(options.executor)
-        if options.checkpoint is not None:
-            options.checkpoint = folder = runtime_options.absolute_path(options.checkpoint)
-            if os.path.exists(folder) and not os.path.isdir(folder):
-                raise ValueError(
-                    f"the checkpoint of an event is a folder with a file for each of its cones, "
-                    f"but {folder} is a file; give another path"
-                )
-        return options
-
-    def for_cone(self, cone: Cone) -> dict[str, Any]:
-        """Return the options for ``GeneralizedEhrhart``: each cone has its own checkpoint."""
-        if self.checkpoint is None:
-            return vars(self)
-        os.makedirs(self.checkpoint, exist_ok=True)
-        name = f"{sha256(repr(cone).encode()).hexdigest()[:32]}.checkpoint"
-        return {**vars(self), "checkpoint": os.path.join(self.checkpoint, name)}
+_ALL_PROFILES = Summand(())
+_CONES_SHOWN = 8
 
 
 class ProfileCounter:
-    """Counts profiles in cones. Pass representatives, so that each result is found again."""
+    """Sums over profiles. Pass summands up to symmetry, so that each result is found again."""
 
-    def __init__(self, candidates: int) -> None:
-        self.candidates = candidates
-        self.rankings = factorial(candidates)
+    def __init__(self, culture: Culture) -> None:
+        self.culture = culture
         # Results are kept by algorithm, so that asking for another one is a real check.
-        self._series: dict[Cone, dict[str, Series]] = {}
-        self._leading: dict[Cone, dict[str, Any]] = {}
+        self._results: dict[tuple[Summand, Kind], dict[str, Result]] = {}
 
-    def series(self, cone: Cone, options: Options) -> Series:
-        """Return the generating function of the profiles by their number of voters."""
-        if not cone:
-            return Series.from_product(1, {1: self.rankings})
-        return self._remembered(self._series, GeneralizedEhrhart._series, cone, options)
+    def series(self, combination: Combination, options: Options) -> Series:
+        """Return the generating function by the number of voters."""
+        self._complete([combination], ["series"], options, self._find_series)
+        return sum(
+            (self._known(s, "series", options) * to_sage(c) for s, c in combination.items()),
+            Series.zero(),
+        )
 
-    def leading_coefficient(self, cone: Cone, options: Options) -> Any:
-        """Return the count's leading coefficient, for the numbers of voters that can occur."""
-        if not cone:
-            return QQ((1, factorial(self.rankings - 1)))
-        cone = representative(self.candidates, closure(cone))
-        method = GeneralizedEhrhart.virtual_leading_coefficient
-        return self._remembered(self._leading, method, cone, options)
+    def leading(self, combinations: list[Combination], options: Options) -> list[SageRational]:
+        """Return leading coefficients over closed cones, for numbers of voters that can occur."""
+        self._complete(combinations, ["leading"], options, self._find_leading)
+        return [self._total(combination, "leading", options) for combination in combinations]
 
-    def count(self, cone: Cone, voters: int, options: Options) -> Any:
-        """Return the number of profiles with this many voters."""
-        if not cone:
-            return comb(voters + self.rankings - 1, self.rankings - 1)
-        if options.algorithm == "auto" and cone not in self._series:
-            count = count_directly(cone, voters, self._affordable_states(cone))
-            if count is not None:
-                return count
-        return self.series(cone, options).coefficient(voters)
+    def values(
+        self, combination: Combination, electorates: range, options: Options
+    ) -> list[SageRational]:
+        """Return the sums for consecutive numbers of voters."""
+        self._complete(
+            [combination], electorates, options, lambda s, o: self._find_values(s, electorates, o)
+        )
+        return [self._total(combination, n, options) for n in electorates]
+
+    def plan(self, combinations: list[Combination], kind: Literal["series", "leading"]) -> Plan:
+        """Return the plan for the dearest summand, with the time of all that are not known."""
+        goal = "series" if kind == "series" else "virtual_multiplicity"
+        missing = self._missing(combinations, [kind], Options())
+        plans = {s: problems.problem(self.culture, s).plan(goal) for s in missing}
+        if not plans:
+            return Plan("auto", False, 0.0, "no cone is left to compute.")
+        order = sorted(plans, key=lambda summand: -plans[summand].seconds)
+        lines = [f"cones to compute, up to symmetry: {len(plans)}; the dearest first."]
+        for summand in order[:_CONES_SHOWN]:
+            kinds = len(distinct_columns(condition.form for condition in summand.cone))
+            lines.append(
+                f"  {plans[summand].algorithm}: {_duration(plans[summand].seconds)}; "
+                f"comparisons {len(summand.cone)}, kinds of rankings {kinds}"
+            )
+        lines += [f"  and {len(plans) - _CONES_SHOWN} more"] * (len(plans) > _CONES_SHOWN)
+        dearest, seconds = plans[order[0]], sum(plan.seconds for plan in plans.values())
+        return Plan(dearest.algorithm, dearest.symmetrized, seconds, "\n".join(lines))
 
     def to_data(self) -> list[tuple[Any, ...]]:
-        """Return the results so far as plain data."""
-        data: list[tuple[Any, ...]] = []
-        for cone, found in self._series.items():
-            data += [("series", cone, name, series.to_data()) for name, series in found.items()]
-        for cone, numbers in self._leading.items():
-            for name, q in numbers.items():
-                data.append(("leading", cone, name, (int(q.numerator()), int(q.denominator()))))
-        return data
+        """Return the results so far as built-in values."""
+        return [
+            (kind, problems.to_data(summand), algorithm, _result_to_data(result))
+            for (summand, kind), found in list(self._results.items())
+            for algorithm, result in list(found.items())
+        ]
 
-    def restore(self, data: list[tuple[Any, ...]]) -> None:
+    def restore(self, data: list[tuple[Any, ...]], version: int) -> None:
         """Take over the results from :meth:`to_data`."""
-        for kind, cone, algorithm, value in data:
-            if kind == "series":
-                self._series.setdefault(cone, {})[algorithm] = Series.from_data(value)
-            else:
-                self._leading.setdefault(cone, {})[algorithm] = QQ(value)
+        for kind, stored, algorithm, value in data:
+            summand = problems.from_format_1(stored) if version == 1 else problems.from_data(stored)
+            result = Series.from_data(value) if kind == "series" else QQ(value)
+            self._results.setdefault((summand, kind), {})[algorithm] = result
 
-    def _affordable_states(self, cone: Cone) -> int:
-        """Return how large a direct count may be to stay quicker than the series."""
-        if self.candidates <= 3 or len(cone) <= 2:
-            return 10**4
-        if self.candidates == 4 and len(set(zip(*dict(cone), strict=True))) <= 16:
-            return 4 * 10**5
-        # The series takes minutes or more, so go on to about a minute and a gigabyte.
-        return min(10**9 // self.rankings, 10**7)
-
-    def _remembered(
-        self,
-        results: dict[Cone, dict[str, Any]],
-        method: Callable[..., Any],
-        cone: Cone,
-        options: Options,
-    ) -> Any:
-        for algorithm, result in results.get(cone, {}).items():
+    def _known(self, summand: Summand, kind: Kind, options: Options) -> Result:
+        """Return the result, or ``None``."""
+        size = self.culture.size
+        if summand == _ALL_PROFILES:
+            if isinstance(kind, int):
+                return QQ(comb(kind + size - 1, size - 1))
+            return (
+                Series.from_product(1, {1: size}) if kind == "series" else ~QQ(factorial(size - 1))
+            )
+        for algorithm, result in list(self._results.get((summand, kind), {}).items()):
             if options.algorithm in ("auto", algorithm):
                 return result
-        problem = GeneralizedEhrhart.from_constraints(**constraints(cone, self.rankings))
-        result = method(problem, **options.for_cone(cone))
-        results.setdefault(cone, {})[options.algorithm] = result
-        return result
+        if (
+            isinstance(kind, int)
+            and (series := self._known(summand, "series", options)) is not None
+        ):
+            return series.coefficient(kind)
+        return None
+
+    def _total(self, combination: Combination, kind: Kind, options: Options) -> SageRational:
+        return QQ.sum(to_sage(c) * self._known(s, kind, options) for s, c in combination.items())
+
+    def _missing(
+        self, combinations: Iterable[Combination], kinds: Sequence[Kind], options: Options
+    ) -> list[Summand]:
+        summands = {summand for combination in combinations for summand in combination}
+        missing = (s for s in summands if any(self._known(s, k, options) is None for k in kinds))
+        # The dearest come first, so that one that is out of reach is refused early.
+        return sorted(missing, key=lambda summand: (-difficulty(summand), summand))
+
+    def _complete(
+        self,
+        combinations: Iterable[Combination],
+        kinds: Sequence[Kind],
+        options: Options,
+        find: Callable[[Summand, Options], dict[Kind, Result]],
+    ) -> None:
+        if missing := self._missing(combinations, kinds, options):
+            with Progress(options.progress, "cones", len(missing)) as bar:
+                for summand in missing:
+                    for kind, result in find(summand, options).items():
+                        self._results.setdefault((summand, kind), {})[options.algorithm] = result
+                    bar.advance()
+
+    def _options_for(self, summand: Summand, options: Options, suffix: str = "") -> dict[str, Any]:
+        return options.for_problem(problems.checkpoint_name(self.culture, summand) + suffix)
+
+    def _find_series(self, summand: Summand, options: Options) -> dict[Kind, Result]:
+        problem = problems.problem(self.culture, summand)
+        return {"series": problem._series(**self._options_for(summand, options))}
+
+    def _find_leading(self, summand: Summand, options: Options) -> dict[Kind, Result]:
+        problem = problems.problem(self.culture, summand)
+        return {
+            "leading": problem.virtual_leading_coefficient(**self._options_for(summand, options))
+        }
+
+    def _find_values(
+        self, summand: Summand, electorates: range, options: Options
+    ) -> dict[Kind, Result]:
+        if not is_homogeneous(summand.cone):
+            return {
+                n: problems.problem(self.culture, summand, n)(
+                    1, **self._options_for(summand, options, f"-{n}")
+                )
+                for n in electorates
+            }
+        problem, chosen = (
+            problems.problem(self.culture, summand),
+            self._options_for(summand, options),
+        )
+        if electorates.stop == electorates.start + 1:
+            values = [problem(electorates.start, **chosen)]
+        else:
+            values = problem.coefficients(electorates.stop, **chosen)[electorates.start :]
+        # If the planner went by way of the series, that serves all later calls.
+        if (series := problem._known("series", options.algorithm)) is not None:
+            return {"series": series}
+        return dict(zip(electorates, values, strict=True))
+
+
+def _result_to_data(result: Result) -> object:
+    if isinstance(result, Series):
+        return result.to_data()
+    return int(result.numerator()), int(result.denominator())

@@ -2,51 +2,67 @@
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Sized
-from itertools import groupby
-from math import prod
+from collections.abc import Iterator, Sized
+from contextlib import suppress
+from math import comb, inf, prod
 
-from .cones import Cone, meet, representative
-from .forms import ANY, NEGATIVE, NONZERO, POSITIVE, ZERO, Condition, Form, Signs
-from .formulas import Expanded
-
-#: Cones with nonzero coefficients; their indicator functions add up to that of an event.
-Terms = dict[Cone, int]
+from .cones import Cone, distinct_columns, meet
+from .culture import Culture, Summand, up_to_symmetry
+from .expansion import Expanded
+from .forms import Condition
+from .terms import Terms, collected, merged
 
 #: The most cones that an event may need.
 MOST_CONES = 2000
+#: The work for even the smallest cone, in the units of :func:`difficulty`.
+_OVERHEAD = 1000
 
 
-def signed_cones(formula: Expanded, signs: Signs = ANY) -> Terms:
+class TooManyCones(ValueError):
+    """Cutting an event was given up."""
+
+
+def difficulty(summand: Summand) -> int:
+    """Return a rough measure of an engine's work: a bound on the number of vertex cones."""
+    rows = len(summand.cone)
+    columns = distinct_columns([*(c.form for c in summand.cone), *summand.monomial])
+    return _OVERHEAD + comb(len(columns) + rows, rows)
+
+
+def by_complements(formula: Expanded, ties: bool, most: float = inf) -> Terms:
     """
-    Return few cones with few conditions each, by inclusion and exclusion.
+    Return cones with few conditions each, by inclusion and exclusion.
 
-    With ``signs=NONZERO`` the sum is right only where no form vanishes. That is all that a volume
-    needs, and takes fewer cones.
+    Without ``ties``, the formula is one of strict signs, and the sum is right only where no form
+    vanishes. That is all that a volume needs, and takes fewer cones.
     """
-    name, *parts = formula
-    if name == "sign":
-        return {((parts[0], parts[1] & signs),): 1}
-    factors = [signed_cones(part, signs) for part in parts]
-    if name == "not":
-        return _complement(factors[0], signs)
-    if name == "and":
-        return _product(factors, signs)
-    return _complement(_product([_complement(f, signs) for f in factors], signs), signs)
+    return _Complements(ties, int(min(most, MOST_CONES))).terms(formula)
 
 
-def up_to_symmetry(candidates: int, terms: Iterable[tuple[Cone, int]]) -> Terms:
-    """Collect the cones that have the same counts because they differ by a relabelling."""
-    return _collected((representative(candidates, cone), c) for cone, c in terms)
+def cheapest(culture: Culture, formula: Expanded, ties: bool, most: float = inf) -> Terms:
+    """Cut in two ways, each into at most ``most`` cones, and return the sum that is less work."""
+
+    def work(terms: Terms) -> int:
+        return sum(map(difficulty, up_to_symmetry(culture, terms.items())))
+
+    # Either way can be hopeless where the other is short.
+    last = int(min(most, MOST_CONES))
+    for allowed in sorted({min(last, 60), min(last, 400), last}):
+        found = []
+        for way in (_Cases, _Complements):
+            with suppress(TooManyCones):
+                found.append(way(ties, allowed).terms(formula))
+        if found:
+            return min(found, key=work)
+    raise _too_many(last)
 
 
 def disjoint_cones(formula: Expanded, within: Cone = (), truth: bool = True) -> list[Cone]:
-    """Return disjoint nonempty cones that fill the part of ``within`` where it has this truth."""
+    """Return disjoint cones that fill the part of ``within`` where the formula has this truth."""
     name, *parts = formula
-    if name == "sign":
-        piece = meet(within, [(parts[0], parts[1] if truth else ANY & ~parts[1])])
-        return [] if piece is None else [piece]
+    if name == "holds":
+        pieces = (meet(within, [c]) for c in (parts if truth else parts[0].outside()))
+        return [piece for piece in pieces if piece is not None]
     if name == "not":
         return disjoint_cones(parts[0], within, not truth)
     # The first false part settles an "and", the first true part an "or".
@@ -57,83 +73,161 @@ def disjoint_cones(formula: Expanded, within: Cone = (), truth: bool = True) -> 
         if truth == decisive:
             settled += [c for cone in unsettled for c in disjoint_cones(part, cone, decisive)]
         unsettled = [c for cone in unsettled for c in disjoint_cones(part, cone, not decisive)]
-        _refuse_too_many(settled + unsettled)
+        if len(settled) + len(unsettled) > MOST_CONES:
+            raise _too_many(MOST_CONES)
     return settled if truth == decisive else unsettled
 
 
-def _collected(terms: Iterable[tuple[Cone | None, int]]) -> Terms:
-    total: Counter[Cone] = Counter()
-    for cone, coefficient in terms:
-        if cone is not None:
-            total[cone] += coefficient
-    return {cone: coefficient for cone, coefficient in total.items() if coefficient}
+def _too_many(most: int) -> TooManyCones:
+    return TooManyCones(
+        f"this event needs more than {most} cones; split it into exclusive cases, and compute one "
+        "of each kind"
+    )
 
 
-def _complement(terms: Terms, signs: Signs) -> Terms:
-    return _merged(_collected([((), 1), *((cone, -c) for cone, c in terms.items())]), signs)
+class _Way:
+    def __init__(self, ties: bool, most: int) -> None:
+        self._ties, self._most = ties, most
+
+    def _check(self, cones: Sized) -> None:
+        if len(cones) > self._most:
+            raise _too_many(self._most)
+
+    def _times(self, left: Terms, right: Terms) -> Terms:
+        products: list[tuple[Cone | None, int]] = []
+        for cone, a in left.items():
+            products += [(meet(cone, other), a * b) for other, b in right.items()]
+            if len(products) > 2 * self._most:
+                products = list(collected(products).items())
+                self._check(products)
+        return collected(products)
+
+    def _complement(self, terms: Terms, within: Cone = ()) -> Terms:
+        difference = collected([(within, 1), *((cone, -c) for cone, c in terms.items())])
+        return merged(difference, self._ties)
 
 
-def _product(factors: list[Terms], signs: Signs) -> Terms:
-    # Single cones go first and all at once, as simplifying is the dear step.
-    single = [term for factor in factors if len(factor) == 1 for term in factor.items()]
-    common = meet((), (condition for cone, _ in single for condition in cone))
-    result = _collected([(common, prod(c for _, c in single))])
-    merged_size = 1
-    for factor in sorted((factor for factor in factors if len(factor) != 1), key=len):
-        products = []
-        for left, a in result.items():
-            products += [(meet(left, right), a * b) for right, b in factor.items()]
-            if len(products) > 2 * MOST_CONES:
-                products = list(_collected(products).items())
-                _refuse_too_many(products)
-        result = _collected(products)
-        # Merging after every factor would take most of the time of a long "or".
-        if len(result) > min(2 * merged_size, MOST_CONES):
-            result = _merged(result, signs)
-            merged_size = len(result)
-            _refuse_too_many(result)
-    return _merged(result, signs)
+class _Complements(_Way):
+    """Cut each part by itself, and write "or" as 1 - (1 - A)(1 - B): good if the parts overlap."""
+
+    def __init__(self, ties: bool, most: int) -> None:
+        super().__init__(ties, most)
+        self._known: dict[int, Terms] = {}
+
+    def terms(self, formula: Expanded) -> Terms:
+        if id(formula) not in self._known:
+            self._known[id(formula)] = self._cut(formula)
+        return self._known[id(formula)]
+
+    def _cut(self, formula: Expanded) -> Terms:
+        name, *parts = formula
+        if name == "holds":
+            return collected([(meet((), parts), 1)])
+        factors = [self.terms(part) for part in parts]
+        if name == "not":
+            return self._complement(factors[0])
+        if name == "and":
+            return self._product(factors)
+        return self._complement(self._product(list(map(self._complement, factors))))
+
+    def _product(self, factors: list[Terms]) -> Terms:
+        # Single cones go first and all at once, as simplifying is the dear step.
+        single = [term for factor in factors if len(factor) == 1 for term in factor.items()]
+        common = meet((), (condition for cone, _ in single for condition in cone))
+        result = collected([(common, prod(c for _, c in single))])
+        merged_size = 1
+        for factor in sorted((factor for factor in factors if len(factor) != 1), key=len):
+            result = self._times(result, factor)
+            # Merging after every factor would take most of the time of a long "or".
+            if len(result) > min(2 * merged_size, self._most):
+                result = merged(result, self._ties)
+                merged_size = len(result)
+                self._check(result)
+        return merged(result, self._ties)
 
 
-def _merged(terms: Terms, signs: Signs) -> Terms:
-    """Replace cones that differ in one form alone by fewer, as long as there are such."""
-    while True:
-        count = len(terms)
-        for form in sorted({form for cone in terms for form, _ in cone}):
-            terms = _merged_along(terms, form, signs)
-        if len(terms) == count:
-            return terms
+class _Cases(_Way):
+    """Cut each part within what is known already: good if few cases remain there."""
 
+    def terms(self, formula: Expanded, within: Cone = ()) -> Terms:
+        name, *parts = formula
+        if name == "not":
+            return self._complement(self.terms(parts[0], within), within)
+        result = self._union(parts, within) if name == "or" else self._intersection(formula, within)
+        result = merged(result, self._ties)
+        self._check(result)
+        if len(result) > 1 and set(result.values()) == {1} and self._fill(list(result), within):
+            return {within: 1}
+        return result
 
-def _merged_along(terms: Terms, form: Form, signs: Signs) -> Terms:
-    groups: defaultdict[Cone, list[tuple[Cone, Signs]]] = defaultdict(list)
-    for cone in terms:
-        rest = tuple(condition for condition in cone if condition[0] != form)
-        groups[rest].append((cone, next((s for f, s in cone if f == form), ANY)))
-    line = (NEGATIVE, POSITIVE) if signs == NONZERO else (NEGATIVE, ZERO, POSITIVE)
-    result: list[tuple[Cone | None, int]] = []
-    for rest, members in groups.items():
-        if len(members) > 1:
-            value = {s: sum(terms[cone] for cone, allowed in members if s & allowed) for s in line}
-            steps = min((_steps(form, value, base) for base in (0, *value.values())), key=len)
-            if len(steps) < len(members):
-                result += [(meet(rest, conditions), c) for conditions, c in steps]
+    def _intersection(self, formula: Expanded, within: Cone) -> Terms:
+        conditions, others = [], []
+        for part in self._operands("and", formula):
+            if (condition := self._as_condition(part)) is None:
+                others.append(part)
+            else:
+                conditions.append(condition)
+        result = collected([(meet(within, conditions), 1)])
+        for part in others:
+            pieces: list[tuple[Cone, int]] = []
+            for cone, a in result.items():
+                pieces += [(piece, a * b) for piece, b in self.terms(part, cone).items()]
+                if len(pieces) > 2 * self._most:
+                    pieces = list(collected(pieces).items())
+                    self._check(pieces)
+            result = collected(pieces)
+        return result
+
+    def _union(self, parts: list[Expanded], within: Cone) -> Terms:
+        # Single conditions come first, and what follows is cut where they fail.
+        cases: list[tuple[Cone | None, int]] = []
+        others, rest = [], within
+        for part in self._operands("or", ("or", *parts)):
+            condition = self._as_condition(part)
+            if condition is None or len(opposite := self._outside(condition)) > 1:
+                others.append(part)
                 continue
-        result += [(cone, terms[cone]) for cone, _ in members]
-    return _collected(result)
+            cases.append((meet(rest, [condition]), 1))
+            if (smaller := meet(rest, opposite)) is None:
+                return {within: 1}
+            rest = smaller
+        union: Terms = {}
+        for part in others:
+            new = self.terms(part, rest)
+            twice = [(cone, -c) for cone, c in self._times(union, new).items()]
+            union = collected([*union.items(), *new.items(), *twice])
+            self._check(union)
+        return collected([*cases, *union.items()])
 
+    def _operands(self, word: str, formula: Expanded) -> Iterator[Expanded]:
+        if formula[0] == word:
+            for part in formula[1:]:
+                yield from self._operands(word, part)
+        else:
+            yield formula
 
-def _steps(form: Form, value: dict[Signs, int], base: int) -> list[tuple[list[Condition], int]]:
-    """Write a function of a form's sign as the constant ``base`` plus constants on intervals."""
-    runs = [(list(run), height) for height, run in groupby(value, value.__getitem__)]
-    steps: list[tuple[list[Condition], int]] = [([], base)]
-    steps += [([(form, sum(run))] if len(runs) > 1 else [], height - base) for run, height in runs]
-    return [step for step in steps if step[1]]
+    def _as_condition(self, formula: Expanded) -> Condition | None:
+        if formula[0] == "not" and formula[1][0] == "holds":
+            sides = self._outside(formula[1][1])
+            return sides[0] if len(sides) == 1 else None
+        return formula[1] if formula[0] == "holds" else None
 
+    def _outside(self, condition: Condition) -> list[Condition]:
+        form, low, high = condition
+        return condition.outside() if self._ties else [Condition(form, -high, -low)]
 
-def _refuse_too_many(cones: Sized) -> None:
-    if len(cones) > MOST_CONES:
-        raise ValueError(
-            f"this event needs more than {MOST_CONES} cones; split it into exclusive cases, and "
-            "compute one of each kind"
-        )
+    def _fill(self, cones: list[Cone], within: Cone) -> bool:
+        """Whether the cones leave nothing of ``within``."""
+        left = [(within, 0)]
+        while left:
+            piece: Cone | None
+            piece, start = left.pop()
+            met = (i for i in range(start, len(cones)) if meet(piece or (), cones[i]) is not None)
+            if (i := next(met, None)) is None:
+                return False
+            for condition in cones[i]:
+                if piece is not None and condition not in piece:
+                    beside = (meet(piece, [side]) for side in self._outside(condition))
+                    left += [(cone, i + 1) for cone in beside if cone is not None]
+                    piece = meet(piece, [condition])
+        return True

@@ -1,75 +1,84 @@
 """
-Linear forms in a profile, and their symmetries.
+Linear forms in a profile, and conditions on their values.
 
-A profile has one coordinate for each ranking of the candidates, in lexicographic order: the number
-of voters who hold it. Every form here vanishes when all rankings are equally popular.
+A profile has one coordinate for each ranking, in lexicographic order: the number of voters who
+hold it.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import cache, lru_cache
 from itertools import permutations
-from operator import itemgetter
+from math import inf
+from typing import NamedTuple
 
 from .._base.vectors import split_line
 
+#: Candidates, the best first.
+Ranking = tuple[int, ...]
 Form = tuple[int, ...]
-#: A set of signs, as a sum of the following bits.
-Signs = int
-NEGATIVE, ZERO, POSITIVE = 1, 2, 4
-ANY = NEGATIVE | ZERO | POSITIVE
-NONZERO = NEGATIVE | POSITIVE
-#: A form, primitive and with a positive first entry, and the signs that it may take.
-Condition = tuple[Form, Signs]
+#: An integer, or ``inf`` with a sign.
+Bound = int | float
+
+
+class Condition(NamedTuple):
+    """
+    ``low <= form <= high``, for a primitive form whose first nonzero entry is positive.
+
+    Its values are integers, so that "positive" is ``low = 1``.
+    """
+
+    form: Form
+    low: Bound
+    high: Bound
+
+    @property
+    def is_homogeneous(self) -> bool:
+        """Whether only the sign of the form matters."""
+        return self[1:] in SIGNS
+
+    def outside(self) -> list[Condition]:
+        """Return the conditions below and above this one."""
+        form, low, high = self
+        below = [Condition(form, -inf, low - 1)] * (low > -inf)
+        return below + [Condition(form, high + 1, inf)] * (high < inf)
+
+    def recession(self) -> Condition:
+        """Return the condition on the directions in which its profiles go on for ever."""
+        form, low, high = self
+        return Condition(form, 0 if low > -inf else low, 0 if high < inf else high)
+
+
+#: The bounds that state a sign, each with its code in saved elections and names of checkpoints.
+SIGNS: dict[tuple[Bound, ...], int] = {
+    (-inf, -1): 1,
+    (0, 0): 2,
+    (-inf, 0): 3,
+    (1, inf): 4,
+    (0, inf): 6,
+}
 
 
 @cache
-def rankings(candidates: int) -> tuple[tuple[int, ...], ...]:
-    """Return the rankings, each with the best candidate first."""
+def rankings(candidates: int) -> tuple[Ranking, ...]:
+    """Return all rankings."""
     return tuple(permutations(range(candidates)))
 
 
-def majority_margin(candidates: int, a: int, b: int) -> list[int]:
-    """Return the voters who prefer ``a`` to ``b``, minus the others."""
-    return [1 if r.index(a) < r.index(b) else -1 for r in rankings(candidates)]
-
-
-def score_margin(scores: Sequence[int], a: int, b: int) -> list[int]:
-    """Return the score of ``a`` minus that of ``b``."""
-    return [scores[r.index(a)] - scores[r.index(b)] for r in rankings(len(scores))]
-
-
-def condition(row: Sequence[int], signs: Signs) -> Condition:
-    """Return the condition that a nonzero row has one of these signs."""
-    multiple, form = split_line(row)
-    return form, signs if multiple > 0 else opposite(signs)
-
-
-def opposite(signs: Signs) -> Signs:
-    """Return the signs of the negatives."""
-    return signs & ZERO | (signs & NEGATIVE) << 2 | (signs & POSITIVE) >> 2
-
-
-@cache
-def _symmetries(candidates: int) -> list[Callable[[Form], Form]]:
-    """Return the maps on forms that relabel the candidates, and perhaps reverse all rankings."""
-    place = {ranking: i for i, ranking in enumerate(rankings(candidates))}
-    relabellers = [itemgetter(*ranking) for ranking in place]
-    moves = [[place[relabelled(labels)] for relabelled in relabellers] for labels in place]
-    reverse = itemgetter(*(place[ranking[::-1]] for ranking in place))
-    return [itemgetter(*move) for move in moves + list(map(reverse, moves))]
-
-
 @lru_cache(1024)
-def images(candidates: int, given: Condition) -> list[Condition]:
-    """Return the image of a condition under each symmetry."""
-    form, signs = given
-    known: dict[Form, Condition] = {}
-    result = []
-    for move in _symmetries(candidates):
-        row = move(form)
-        if row not in known:
-            known[row] = condition(row, signs)
-        result.append(known[row])
-    return result
+def points(candidates: int, a: int, scores: tuple[int, ...], among: tuple[int, ...]) -> Form:
+    """Return the points that each ranking gives to ``a``, by its place among these candidates."""
+    return tuple(scores[sum(b in among for b in r[: r.index(a)])] for r in rankings(candidates))
+
+
+def condition(row: Sequence[int], low: Bound, high: Bound) -> Condition:
+    """Return the condition for a nonzero row. Rounding can leave ``low`` above ``high``."""
+    multiple, form = split_line(row)
+    if multiple < 0:
+        multiple, low, high = -multiple, -high, -low
+    return Condition(
+        form,
+        -(-low // multiple) if low > -inf else low,
+        high // multiple if high < inf else high,
+    )

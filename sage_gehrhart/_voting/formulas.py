@@ -1,32 +1,28 @@
 """
 Events as plain data: nested tuples, which is also how they are pickled.
 
-``(name, candidates, rule, ties)`` is the event of the method ``name`` of an election, with
-``rule`` a name, a tuple of integers or ``None``. The others are ``("not", formula)``,
-``("and", formula, ...)`` and ``("or", formula, ...)``.
+- ``(name, candidates, rule, ties)`` is the event of the method ``name`` of an election, with
+  ``rule`` a name, a tuple of integers or ``None``. A fifth entry holds ``among``.
+- ``("compare", words, row, low, high)`` bounds an integer row with an entry for every ranking;
+  an empty row is 0.
+- ``("after", changes, formula)``, ``("with_voter", ranking, formula)`` and
+  ``("without_voter", ranking, formula)`` change the profile.
+- ``("not", formula)``, ``("and", formula, ...)`` and ``("or", formula, ...)`` combine them.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import Any
 
-from . import forms
-from .forms import POSITIVE, ZERO
+from .forms import Ranking
 
 Formula = tuple[Any, ...]
-#: A formula in ``"not"``, ``"and"``, ``"or"`` and ``("sign", form, signs)`` alone.
-Expanded = tuple[Any, ...]
 Rule = str | tuple[int, ...]
 
 CERTAIN: Formula = ("and",)
 IMPOSSIBLE: Formula = ("or",)
-
-RULES: dict[str, Callable[[int], list[int]]] = {
-    "plurality": lambda candidates: [1] + [0] * (candidates - 1),
-    "antiplurality": lambda candidates: [1] * (candidates - 1) + [0],
-    "borda": lambda candidates: list(range(candidates))[::-1],
-}
+CONNECTIVES = ("not", "and", "or")
+CHANGES = ("after", "with_voter", "without_voter")
 
 # Each name's wording, without and with ties.
 _PHRASES = {
@@ -45,42 +41,49 @@ def negation(formula: Formula) -> Formula:
 
 def junction(word: str, *formulas: Formula) -> Formula:
     """Join with ``"and"`` or ``"or"``; a long chain stays flat."""
-    return (word, *(part for f in formulas for part in (f[1:] if f[0] == word else [f])))
+    parts = [part for f in formulas for part in (f[1:] if f[0] == word else [f])]
+    return parts[0] if len(parts) == 1 else (word, *parts)
+
+
+def is_in_format_1(formula: Formula) -> bool:
+    """Whether it only combines duels and comparisons of scores among all candidates."""
+    name, *parts = formula
+    if name in CONNECTIVES:
+        return all(map(is_in_format_1, parts))
+    if name not in _PHRASES or len(parts) > 3:
+        return False
+    return not isinstance(parts[1], str) or parts[1] in ("plurality", "antiplurality", "borda")
 
 
 def in_words(formula: Formula) -> str:
     """Return the formula as a clause."""
     name, *parts = formula
+    if formula in (CERTAIN, IMPOSSIBLE):
+        return "always holds" if formula == CERTAIN else "never holds"
     if name == "not":
         return f"not ({in_words(parts[0])})"
     if name in ("and", "or"):
         return f" {name} ".join(
             f"({in_words(part)})" if part[0] in ("and", "or") else in_words(part) for part in parts
         )
-    named, rule, ties = parts
-    return _PHRASES[name][ties].format(*named, rule="Borda" if rule == "borda" else rule)
+    if name == "compare":
+        return str(parts[0])
+    if name in CHANGES:
+        return f"({in_words(parts[1])}) {_change_in_words(name, parts[0])}"
+    named, rule, ties, *among = parts
+    words = _PHRASES[name][ties].format(*named, rule="Borda" if rule == "borda" else rule)
+    return f"{words} among {among[0]}" if among else words
 
 
-def expand(candidates: int, formula: Formula) -> Expanded:
-    """Return the formula in terms of signs of linear forms."""
-    name, *parts = formula
-    if name in ("not", "and", "or"):
-        return (name, *(expand(candidates, part) for part in parts))
-    named, rule, ties = parts
-    if len(named) == 2:
-        return _comparison(candidates, named, rule, ties)
-    pairs = [(named[0], other) for other in range(candidates) if other != named[0]]
-    if name == "condorcet_loser":
-        pairs = [pair[::-1] for pair in pairs]
-    return ("and", *(_comparison(candidates, pair, rule, ties) for pair in pairs))
+def ranking_in_words(ranking: Ranking) -> str:
+    """Return a ranking as in ``021``."""
+    return "".join(map(str, ranking))
 
 
-def _comparison(candidates: int, pair: tuple[int, int], rule: Rule | None, ties: bool) -> Expanded:
-    if rule is None:
-        row = forms.majority_margin(candidates, *pair)
-    else:
-        row = forms.score_margin(RULES[rule](candidates) if isinstance(rule, str) else rule, *pair)
-    if not any(row):
-        # All places score alike.
-        return CERTAIN if ties else IMPOSSIBLE
-    return ("sign", *forms.condition(row, POSITIVE | ZERO if ties else POSITIVE))
+def _change_in_words(name: str, change: Any) -> str:
+    if name == "after":
+        return "after " + ", ".join(
+            f"{ranking_in_words(old)} -> {ranking_in_words(new) if new else 'home'}"
+            for old, new in change
+        )
+    return f"{name.removesuffix('_voter')} a voter {ranking_in_words(change)}"

@@ -3,18 +3,19 @@
 import operator
 import pickle
 import random
+import shutil
 from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 from functools import cache, reduce
 from itertools import combinations, combinations_with_replacement, permutations
+from pathlib import Path
 
 import pytest
+from ballots import limits_by_residue
 from reference import cases
 from sage.misc.persist import dumps, loads
-from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
-from sage_gehrhart import GeneralizedEhrhart
 from sage_gehrhart._voting import decomposition
 from sage_gehrhart.voting import Election
 
@@ -113,31 +114,6 @@ def random_event(e, m, seed, depth=2):
     return build(depth)
 
 
-def limits_by_residue(event, given):
-    """Return the limits that the two quasipolynomials give."""
-    above, below = ((event & given).quasipolynomial(), given.quasipolynomial())
-    above, below = above.constituents(), below.constituents()
-    pairs = [
-        (above[r % len(above)], below[r % len(below)])
-        for r in range(ZZ(len(above)).lcm(len(below)))
-    ]
-    return {p[q.degree()] / q.leading_coefficient() for p, q in pairs if q}
-
-
-@pytest.fixture
-def problems(monkeypatch):
-    """The constraints of each problem that is handed to the engines."""
-    seen = []
-    original = GeneralizedEhrhart.from_constraints
-
-    def record(**constraints):
-        seen.append(constraints)
-        return original(**constraints)
-
-    monkeypatch.setattr(GeneralizedEhrhart, "from_constraints", record)
-    return seen
-
-
 class TestAgainstEnumeration:
     @pytest.mark.parametrize("m, most, seeds", [(2, 6, 10), (3, 5, 40), (4, 2, 15), (5, 1, 5)])
     def test_counts(self, m, most, seeds):
@@ -168,13 +144,14 @@ class TestAgainstEnumeration:
         expected = len(Enumerated(3, 4).wins(1, rule, ties))
         assert Election(3).wins(1, rule, ties=ties).count(4) == expected
 
-    def test_five_candidates_need_no_series(self, problems):
-        winner = Election(5).condorcet_winner(0, ties=True)
+    def test_five_candidates_need_no_series(self):
+        e = Election(5)
+        winner = e.condorcet_winner(0, ties=True)
         case = cases("heavy")["condorcet-5"]
         assert [str(winner.count(n)) for n in range(12)] == case["first"][:12]
         # With an odd number of voters either 0 or 1 wins the duel; the counts exceed a word.
         assert Election(5).beats(0, 1).probability(31) == QQ((1, 2))
-        assert problems == []
+        assert "series" not in {kind for kind, *_ in e._counter.to_data()}
 
     def test_direct_counts_agree_with_the_series(self):
         event = Election(4).condorcet_winner(0, ties=True)
@@ -277,7 +254,12 @@ class TestReduction:
         e = Election(4)
         rules = ["plurality", "antiplurality", "borda", (3, 1, 0, 0)]
         with pytest.raises(ValueError, match="more than 10 cones"):
-            some(e.wins(0, rule) for rule in rules).count(1)
+            some(e.wins(0, rule) for rule in rules).series()
+
+
+class Refusing(ThreadPoolExecutor):
+    def submit(self, *_):
+        raise LookupError
 
 
 class TestOptions:
@@ -293,10 +275,6 @@ class TestOptions:
             e = Election(3)
             event = e.condorcet_winner(0) | e.wins(0, "borda")
             return event.series(**options), event.probability(**options)
-
-        class Refusing(ThreadPoolExecutor):
-            def submit(self, *_):
-                raise LookupError
 
         folder = tmp_path / "saved"
         with pytest.raises(LookupError):
@@ -314,7 +292,7 @@ E3 = Election(3)
     [
         (lambda: Election(1), ValueError, "2 to 6"),
         (lambda: Election(10**9), ValueError, "2 to 6"),
-        (lambda: Election(3.0), TypeError, "integer"),
+        (lambda: Election(3.5), TypeError, "integer"),
         (lambda: E3.beats(0, 3), ValueError, "0 to 2"),
         (lambda: E3.beats(-1, 0), ValueError, "0 to 2"),
         (lambda: E3.beats(1, 1), ValueError, "different"),
@@ -356,6 +334,21 @@ FORMAT_1 = bytes.fromhex(
 )
 
 
+SAVED = Path(__file__).parent / "saved"
+
+
+def check_the_saved_results(e, **options):
+    """Repeat the calls with which release 760a700 made event.pickle and the checkpoints."""
+
+    def state(x):
+        return x.condorcet_winner(0, ties=True) & ~x.wins(0, "borda") | x.outscores(1, 2, (3, 1, 0))
+
+    counts = [len(state(Enumerated(3, n))) for n in range(6)]
+    assert QQ[["t"]](state(e).series(**options)).padded_list(6) == counts
+    assert state(e).probability(**options) == QQ((37, 72))
+    assert e.wins(0, "plurality").probability(given=tie(e, 0, 1), **options) == QQ((53, 162))
+
+
 class TestPickles:
     def test_results_are_kept(self, problems):
         e = Election(3)
@@ -374,10 +367,21 @@ class TestPickles:
         assert (event.count(100), event.probability()) == (51, QQ((1, 2)))
         assert problems == []
 
+    def test_released_results_are_found(self, problems):
+        event = pickle.loads((SAVED / "event.pickle").read_bytes())
+        check_the_saved_results(event._election)
+        assert problems == []
+
+    def test_released_checkpoints_are_found(self, tmp_path):
+        folder = shutil.copytree(SAVED / "checkpoints", tmp_path / "checkpoints")
+        before = set(folder.iterdir())
+        check_the_saved_results(Election(3), checkpoint=folder, executor=Refusing())
+        assert set(folder.iterdir()) == before
+
     def test_a_newer_format_is_refused(self):
         load, (_, *data) = E3.__reduce__()
-        with pytest.raises(ValueError, match="format 2; upgrade"):
-            load(2, *data)
+        with pytest.raises(ValueError, match="format 3; upgrade"):
+            load(3, *data)
 
 
 def test_plot_shows_the_probabilities():

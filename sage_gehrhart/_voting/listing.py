@@ -1,0 +1,94 @@
+"""Deciding an event profile by profile, which for a few voters beats cutting it into cones."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from itertools import chain, combinations_with_replacement, islice
+from math import comb, inf, prod
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._runtime.progress import Progress
+from .culture import Culture
+from .expansion import Expanded
+from .polynomials import Polynomial
+
+#: The most values of forms that are held at a time.
+_BATCH = 2**20
+# The nanoseconds to draw one voter, to add a voter to a form, and to decide a part of the formula.
+_DRAW, _ADD, _DECIDE = 30, 2, 1
+
+
+class Listing:
+    """The sum of a polynomial over the profiles of an event."""
+
+    def __init__(self, culture: Culture, formula: Expanded, polynomial: Polynomial) -> None:
+        self._culture, self._formula, self._polynomial = culture, formula, polynomial
+        #: The distinct parts of the formula, each after its own parts.
+        self._parts: dict[int, Expanded] = {}
+        self._collect(formula)
+        forms = [part[1].form for part in self._parts.values() if part[0] == "holds"]
+        self._place = {form: i for i, form in enumerate(dict.fromkeys(chain(forms, *polynomial)))}
+
+    def _collect(self, formula: Expanded) -> None:
+        if id(formula) not in self._parts:
+            for part in formula[1:] if formula[0] != "holds" else ():
+                self._collect(part)
+            self._parts[id(formula)] = formula
+
+    def _profiles(self, voters: int) -> int:
+        return comb(voters + self._culture.size - 1, voters)
+
+    def seconds(self, voters: int) -> float:
+        """Return the estimated time for this many voters."""
+        if voters > _BATCH:
+            return inf
+        each = voters * (_DRAW + _ADD * len(self._place)) + _DECIDE * len(self._parts)
+        each += _DRAW * sum(map(len, self._polynomial))
+        return min(self._profiles(voters) * each, 10**30) / 10**9
+
+    def total(self, voters: int, progress: bool | None) -> Fraction:
+        """Return the sum over the profiles of this many voters."""
+        reach = max(voters, 1) * max((max(map(abs, form)) for form in self._place), default=0)
+        forms = np.array(
+            list(map(self._culture.copied, self._place)), np.int64 if reach < 2**62 else object
+        ).reshape(len(self._place), self._culture.size)
+        profiles = combinations_with_replacement(range(self._culture.size), voters)
+        batch = 1 + _BATCH // (1 + voters + len(forms) + len(self._parts) // 8)
+        count, total = self._profiles(voters), Fraction(0)
+        with Progress(progress, "profiles", count) as bar:
+            for start in range(0, count, batch):
+                size = min(batch, count - start)
+                ballots = np.fromiter(chain.from_iterable(islice(profiles, size)), np.intp)
+                values = np.zeros((len(forms), size), forms.dtype)
+                for voter in ballots.reshape(size, voters).T:
+                    values += forms[:, voter]
+                total += self._sum(values, self._decide(values, reach))
+                bar.advance(size)
+        return total
+
+    def _decide(self, values: NDArray[np.int64], reach: int) -> NDArray[np.bool_]:
+        truth: dict[int, NDArray[np.bool_]] = {}
+        for key, (name, *parts) in self._parts.items():
+            if name == "holds":
+                form, *bounds = parts[0]
+                # NumPy must not see a bound that its integers cannot hold.
+                low, high = (max(-reach - 1, min(bound, reach + 1)) for bound in bounds)
+                row = values[self._place[form]]
+                truth[key] = (low <= row) & (row <= high)
+            elif name == "not":
+                truth[key] = ~truth[id(parts[0])]
+            else:
+                truth[key] = np.full(values.shape[1], name == "and")
+                join = np.logical_and if name == "and" else np.logical_or
+                for part in parts:
+                    join(truth[key], truth[id(part)], out=truth[key])
+        return truth[id(self._formula)]
+
+    def _sum(self, values: NDArray[np.int64], inside: NDArray[np.bool_]) -> Fraction:
+        total = Fraction(0)
+        for monomial, coefficient in self._polynomial.items():
+            factors = [values[self._place[form], inside].astype(object) for form in monomial]
+            total += coefficient * int(np.sum(prod(factors) if factors else inside))
+        return total
