@@ -1,0 +1,1 @@
+"""Sums over polytopes with several parameters: family, chambers, formulas, pieces, series."""
