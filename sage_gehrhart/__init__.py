@@ -17,12 +17,22 @@ if not _command.only_prints_help():
     from ._base import start as _start  # noqa: F401
     from .display import FactoredSeries
     from .ehrhart import GeneralizedEhrhart, StanleyCone
+    from .parametric import ParametricEhrhart
+    from .piecewise import (
+        MultivariateQuasiPolynomial,
+        PiecewisePolynomial,
+        PiecewiseQuasiPolynomial,
+    )
     from .plan import Plan
     from .quasipolynomial import QuasiPolynomial, QuasiPolynomialRing
 
 __all__ = [
     "FactoredSeries",
     "GeneralizedEhrhart",
+    "MultivariateQuasiPolynomial",
+    "ParametricEhrhart",
+    "PiecewisePolynomial",
+    "PiecewiseQuasiPolynomial",
     "Plan",
     "QuasiPolynomial",
     "QuasiPolynomialRing",
