@@ -405,8 +405,8 @@ class Event(SageObject):
     def _ratios(self, polynomial: Polynomial, given: Event) -> Iterator[list[limits.Ratio]]:
         """Yield the limit for a condition that has a volume, and then for one that has none."""
         if below := limits.volume(self._culture, given._terms(False).items()):
-            above = limits.volume(self._culture, (self & given)._terms(False).items(), polynomial)
-            yield [limits.Ratio(above, below)]
+            both = Event(self._election, ("and", self._formula, given._formula))._terms(False)
+            yield [limits.Ratio(limits.volume(self._culture, both.items(), polynomial), below)]
         yield limits.given_a_tie(self._culture, self._terms(True), given._expanded, polynomial)
 
     def _condition(self, given: Given) -> Event:
