@@ -12,7 +12,7 @@ from .._runtime.child import Child
 from .._runtime.runner import Runner
 from .._runtime.threads import POLL_SECONDS
 from .normaliz_call import compute
-from .normaliz_inline import compute_inline, is_small
+from .normaliz_inline import HULL, compute_inline, is_small
 
 Matrices = Mapping[str, Iterable[Iterable[int]]]
 #: One nested list of integers for each property, in PyNormaliz's layout.
@@ -32,7 +32,6 @@ class Query:
     ) -> None:
         self._inputs = {name: [list(map(int, r)) for r in rows] for name, rows in inputs.items()}
         self._properties, self._options = list(properties), list(options)
-        self._triangulating = "Triangulation" in properties
         self._child: Child | None = None
         self._answers: Answers | None = None
 
@@ -43,7 +42,7 @@ class Query:
         A small query is finished whatever the time. After any other exception the work is lost.
         """
         if self._answers is None:
-            if self._child is None and is_small(self._inputs, self._triangulating):
+            if self._child is None and is_small(self._inputs, self._properties):
                 self._answers = compute_inline(self._inputs, self._properties, self._options)
             else:
                 self._answers = self._from_child(time.monotonic() + seconds)
@@ -57,12 +56,14 @@ class Query:
 
     def _from_child(self, deadline: float) -> Answers:
         runner = Runner.current()
-        what = "triangulation" if self._triangulating else "convex hull"
+        triangulating = "Triangulation" in self._properties
+        what = "convex hull" if HULL.issuperset(self._properties) else "computation"
+        what = "triangulation" if triangulating else what
         try:
             # In a fork, the parent's child counts as closed.
             if self._child is None or not self._child.close.alive:
                 # Rays and facets come sorted, but a triangulation may depend on the threads.
-                threads = 1 if self._triangulating else runner.threads
+                threads = 1 if triangulating else runner.threads
                 arguments = self._inputs, self._properties, self._options, threads
                 self._child = Child(compute, arguments, f"Normaliz's {what}")
             self._child.resume()

@@ -21,6 +21,8 @@ from .normaliz_call import compute
 Inputs = dict[str, list[list[int]]]
 Variable = TypeVar("Variable", ctypes.c_int, ctypes.c_bool)
 
+#: What a convex hull yields. The time for other properties does not follow from the input's size.
+HULL = frozenset("ExtremeRays SupportHyperplanes MaximalSubspace Sublattice Equations Rank".split())
 #: The limits of a small query: the size of an entry, the dimension, and rows times faces.
 _MOST_BITS = 256
 _MOST_COLUMNS = 100
@@ -60,8 +62,11 @@ def _rank(rows: list[list[int]]) -> int:
     return int(np.linalg.matrix_rank(np.array(rows, dtype=np.float64))) if rows else 0
 
 
-def is_small(inputs: Inputs, triangulating: bool) -> bool:
+def is_small(inputs: Inputs, properties: list[str]) -> bool:
     """Tell whether even the worst cone with input of this size takes less than about a second."""
+    triangulating = "Triangulation" in properties
+    if not HULL.issuperset(name for name in properties if name != "Triangulation"):
+        return False
     rows = [row for matrix in inputs.values() for row in matrix]
     columns = max(map(len, rows), default=0)
     bits = max(map(abs, chain.from_iterable(rows)), default=0).bit_length()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from operator import index
 
@@ -15,7 +16,7 @@ from .._runtime.memory import require_memory
 from ..quasipolynomial import QuasiPolynomial, QuasiPolynomialRing
 from . import cyclotomic, periodic, polynomials
 from .cyclotomic import Poles, denominator, expand_to, exponents_of, poles_of, totient_sum
-from .partial_fractions import parts_of_series
+from .partial_fractions import parts_of_series, series_of_parts
 from .polynomials import RING, ZERO, Exponents, Polynomial, convert, shifted, times_product
 
 __all__ = ["Series", "denominator", "totient_sum"]
@@ -150,12 +151,18 @@ class Series:
     def __sub__(self, other: Series) -> Series:
         return self + -other
 
-    def __mul__(self, scalar: Scalar) -> Series:
-        return Series(
-            self.numerator * QQ.coerce(scalar), self.poles, shift=self.shift, reduced=True
-        )
+    def __mul__(self, other: Series | Scalar) -> Series:
+        if isinstance(other, Series):
+            poles = Counter(self.poles) + Counter(other.poles)
+            return Series(self.numerator * other.numerator, poles, shift=self.shift + other.shift)
+        return Series(self.numerator * QQ.coerce(other), self.poles, shift=self.shift, reduced=True)
 
     __rmul__ = __mul__
+
+    def hadamard(self, other: Series) -> Series:
+        """Return the sum of p(k) q(k) t^k over k >= 0, for the two quasipolynomials p and q."""
+        parts = periodic.multiply(self._shifted_parts(), other._shifted_parts())
+        return Series(*series_of_parts(parts), reduced=True)
 
     def times_power(self, n: int) -> Series:
         """Multiply by t^n, for any integer n."""
@@ -249,10 +256,7 @@ class Series:
     def quasipolynomial(self, variable: Variable = "k") -> QuasiPolynomial:
         """Return the quasipolynomial that gives all but finitely many coefficients."""
         ring = QuasiPolynomialRing(QQ, polynomials.polynomial_ring(variable).variable_name())
-        parts = self._periodic_parts()
-        return ring.element_class(
-            ring, periodic.translate(parts, -self.shift) if self.shift else parts
-        )
+        return ring.element_class(ring, self._shifted_parts())
 
     def _inverse_denominator(self) -> dict[int, int]:
         return {u: -a for u, a in exponents_of(self.poles).items()}
@@ -264,6 +268,10 @@ class Series:
             expansion = length, times_product(self.numerator, self._inverse_denominator(), length)
             self._expansion = expansion
         return expansion[1]
+
+    def _shifted_parts(self) -> periodic.Parts:
+        parts = self._periodic_parts()
+        return periodic.translate(parts, -self.shift) if self.shift else parts
 
     def _periodic_parts(self) -> periodic.Parts:
         if self._parts is None:

@@ -47,6 +47,11 @@ class Runner:
             self._checkpoint = Checkpoint(options.checkpoint_path(checkpoint), problem())
         self._start = time.monotonic()
 
+    @property
+    def saves(self) -> bool:
+        """Whether there is a checkpoint."""
+        return self._checkpoint is not None
+
     def __enter__(self) -> Runner:
         _current.set((*_current.get(), self))
         return self

@@ -98,7 +98,7 @@ def test_coercion_and_conversion():
         (TypeError, lambda: R([[1, 2]])),
         (TypeError, lambda: R(QQ["x,y"].gen())),
         (TypeError, lambda: R(k)("3")),
-        (TypeError, lambda: R(k)(2.0)),
+        (TypeError, lambda: R(k)(2.5)),
         (TypeError, lambda: R(k) < R(1)),
         (ValueError, lambda: R(k).coefficient(-1)),
         (ValueError, lambda: QuasiPolynomialRing(ZZ, "k")),

@@ -240,3 +240,12 @@ def test_a_variable_is_a_name_a_generator_or_a_symbol():
     assert series.fraction(symbolic.var("z")) == series.fraction("z")
     with pytest.raises(TypeError, match="must be a name"):
         series.fraction(symbolic("pi"))
+
+
+def test_products():
+    a = Series.from_product(1 + t, {1: 1, 3: 1})
+    b = Series.from_product(2 - t**3, {2: 2}).times_power(-1)
+    assert (a * b).fraction() == a.fraction() * b.fraction()
+    products = [x * y for x, y in zip(a.coefficients(40), b.coefficients(40), strict=True)]
+    assert a.hadamard(b).coefficients(40) == products
+    assert not a.hadamard(Series(1 + t, {})) and not a * Series.zero()

@@ -13,7 +13,7 @@ from cysignals.alarm import AlarmInterrupt, alarm
 from reference import build, cases, rational, t
 
 from sage_gehrhart import GeneralizedEhrhart
-from sage_gehrhart._geometry.normaliz import query
+from sage_gehrhart._geometry.normaliz import Query
 
 UNDER_A_CAP = """
 import resource
@@ -112,13 +112,13 @@ def test_interruption(work, by_alarm):
 
 def test_an_object_survives_an_interruption_of_normaliz(monkeypatch):
     case = cases("heavy")["strict-borda"]
-    ehrhart = build(case)
+    ehrhart, result = build(case), Query.result
 
     def interrupted(*arguments):
         alarm(0.02)
-        return query(*arguments)
+        return result(*arguments)
 
     with monkeypatch.context() as patch, pytest.raises(AlarmInterrupt):
-        patch.setattr("sage_gehrhart._geometry.monoid.query", interrupted)
+        patch.setattr(Query, "result", interrupted)
         ehrhart.virtual_multiplicity()
     assert ehrhart.virtual_multiplicity() == rational(case["virtual_multiplicity"])

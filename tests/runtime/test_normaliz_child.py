@@ -193,7 +193,7 @@ def test_running_out_of_memory(threads, monkeypatch):
         query(cube(23), HULL)
 
 
-def test_errors_of_normaliz_keep_their_text(always_in_a_child):
+def test_errors_of_normaliz_keep_their_text():
     with pytest.raises(RuntimeError, match="Nonsense"):
         query(cube(2), ["Nonsense"])
 

@@ -33,10 +33,13 @@ struct py::detail::type_caster<gehrhart::Int> {
   }
 
   static handle cast(const Int& source, return_value_policy, handle) {
-    object result = int_(0);
+    if (source.is_word()) return PyLong_FromLongLong(source.word());
+    // Hexadecimal is read in linear time, and no limit on digits applies to it.
+    std::string digits = source.sign() < 0 ? "-" : "";
     const Int::Limbs limbs = source.magnitude();
-    for (size_t i = limbs.size(); i--;) result = (result << int_(32)) + int_(limbs[i]);
-    return (result * int_(source.sign())).release();
+    for (size_t i = 8 * limbs.size(); i--;)
+      digits += "0123456789abcdef"[limbs[i / 8] >> i % 8 * 4 & 15];
+    return PyLong_FromString(digits.c_str(), nullptr, 16);
   }
 };
 
