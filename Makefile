@@ -11,7 +11,14 @@ EXTRAS_test := passagemath,plot,dask,test
 EXTRAS_bench := passagemath,bench
 DEMO := condorcet plurality-vs-cutoff condorcet-efficiency
 
-.PHONY: demo test lint doctest doc test-slow test-install bench clean
+# Tests see no program but the environment's own and these, so they cannot lean on another install.
+BASICS := as awk basename bash c++ cat cc chmod cp cut date dirname env expr false find g++ gcc \
+    grep head id kill ld ln ls mkdir mktemp mv ps readlink rm sed sh sleep sort tail touch tr true \
+    uname wc which
+BARE := env -u PYTHONPATH PATH="$(BIN):$(CURDIR)/$(VENV)/basics"
+SANITIZE := -O1 -g1 -fno-wrapv -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
+
+.PHONY: demo test lint doctest doc test-slow test-sanitized test-install bench clean
 .NOTPARALLEL:
 
 # The quasipolynomials would fill many screens, so they are left out.
@@ -23,22 +30,33 @@ demo: $(VENV)/for-demo
 	done
 
 test: lint doctest doc
-	"$(BIN)/pytest"
+	$(BARE) pytest --numprocesses 2 --dist worksteal
 
 lint: $(VENV)/for-test
 	"$(BIN)/ruff" check
 	"$(BIN)/ruff" format --check
 	"$(BIN)/mypy"
 
-doctest: $(VENV)/for-test
-	PYTHONPATH="$(CURDIR)/tests" "$(BIN)/sage" -t --environment sage_session --nthreads 2 \
+doctest: $(VENV)/for-test $(VENV)/basics
+	$(BARE) PYTHONPATH="$(CURDIR)/tests" sage -t --environment sage_session --nthreads 2 \
 	    sage_gehrhart README.rst doc/*.rst
 
-doc: $(VENV)/for-test
-	"$(BIN)/sphinx-build" -q -E -W --keep-going -b html doc doc/_build/html
+doc: $(VENV)/for-test $(VENV)/basics
+	$(BARE) sphinx-build -q -E -W --keep-going -b html doc doc/_build/html
 
-test-slow: $(VENV)/for-test
-	"$(BIN)/pytest" -m slow
+test-slow: $(VENV)/for-test $(VENV)/basics
+	$(BARE) pytest -m slow
+
+# Building a copy leaves its kernel beside its sources, where `python -m` finds it. Python is not
+# linked with the sanitizer, nor with the C++ library whose exceptions that must intercept.
+test-sanitized: $(VENV)/for-test
+	rm -rf build/sanitized && mkdir -p build/sanitized
+	cp -R README.rst pyproject.toml setup.py sage_gehrhart tests build/sanitized
+	cd build/sanitized && CFLAGS="$(SANITIZE)" CXXFLAGS="$(SANITIZE)" LDFLAGS="$(SANITIZE)" \
+	    "$(BIN)/python" -m pip wheel --quiet --disable-pip-version-check --no-deps .
+	cd build/sanitized && ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 \
+	    LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
+	    "$(BIN)/python" -m pytest --capture=sys -m '' tests/engines/test_word_sizes.py
 
 test-install: $(VENV)/for-test
 	"$(BIN)/pytest" -m install -v -rs tests/project/test_install.py
@@ -51,6 +69,13 @@ clean:
 
 $(VENV)/pyvenv.cfg:
 	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/basics: Makefile $(VENV)/pyvenv.cfg
+	@rm -rf $@ && mkdir $@
+	@for name in $(BASICS); do \
+	    found=$$(IFS=:; for folder in $$PATH; do [ -x "$$folder/$$name" ] && echo "$$folder" && break; done); \
+	    [ -z "$$found" ] || ln -s "$$found/$$name" $@; \
+	done
 
 # build/ spares a second compilation, but would also keep modules that have been deleted.
 $(VENV)/for-%: $(SOURCES) $(VENV)/pyvenv.cfg

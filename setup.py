@@ -21,6 +21,7 @@ class BuildAndCopy(build_ext):
 
 
 setup(
+    license="GPL-2.0-or-later",
     cmdclass={"build_ext": BuildAndCopy},
     ext_modules=[
         Pybind11Extension(

@@ -8,13 +8,18 @@ lock: records carry checksums, and those that share a unit are never both counte
 
 from __future__ import annotations
 
+import errno
 import fcntl
 import os
 import stat
 import time
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from hashlib import sha256
 from io import FileIO
+from itertools import count
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,107 +31,159 @@ from .tally import Tally, is_reduced
 
 #: A file is compacted when it exceeds twice its last compact size by this many bytes.
 SLACK_BYTES = 2**20
+_STALE_ATTEMPTS = 6
+_LONGEST_NAME = 200
+
+T = TypeVar("T")
 
 
 class Checkpoint:
-    """The file at the absolute ``path`` for the problem with the fingerprint ``problem``."""
+    """
+    The file at the absolute ``path`` for the problem with the fingerprint ``problem``.
+
+    Trouble with the file is an error only before any work is done, and later a warning.
+    """
 
     def __init__(self, path: str, problem: bytes) -> None:
         self._path = path
         self._header = records.header(problem)
         self._size = self._compact_size = 0
-        if os.path.exists(path):
-            with open(path, "rb", buffering=0) as file:
-                self._verify(file)
+        self._begun = self._warned = False
+        # Whatever else is wrong with it is reported when it is loaded.
+        with _unless_refused(), open(path, "rb", buffering=0) as file:
+            self._verify(file)
 
     def load(self, key: bytes, job: Job) -> tuple[NDArray[np.bool_], Tally]:
         """Return which units of the job with the fingerprint ``key`` are saved, and their sum."""
-        with self._opened() as file:
-            found = records.decode(file.readall())
+        found = records.decode(self._use(FileIO.readall) or b"")
+        self._begun = True
         return _replay((record for record in found if record.job == key), job)
 
-    def append(self, key: bytes, units: list[int], block: Block) -> None:
-        """Save the sum of some units."""
+    def append(self, key: bytes, units: list[int], block: Block) -> bool:
+        """Save the sum of some units, and tell whether that worked."""
         encoded = records.encode(key, np.sort(np.array(units, dtype=np.int64)), block)
-        with self._opened() as file:
-            end = file.seek(0, os.SEEK_END)
-            try:
-                _write(file, [encoded])
-            except OSError:
-                with suppress(OSError):
-                    file.truncate(end)
-                raise
-            self._size = end + len(encoded)
+        return bool(self._use(lambda file: self._append(file, encoded)))
 
     def compact_if_grown(self, key: bytes, job: Job) -> None:
         """Merge a job's records, rarely enough that it costs about as much as writing them did."""
-        if self._size <= 2 * self._compact_size + SLACK_BYTES:
-            return
-        with self._opened() as file:
+
+        def compact(file: FileIO) -> None:
             found = list(records.decode(file.readall()))
             done, tally = _replay((record for record in found if record.job == key), job)
-            merged = (
-                [records.encode(key, np.flatnonzero(done), tally.block())] if done.any() else []
-            )
-            self._replace(file, _others(found, key) + merged)
+            if done.any():
+                merged = records.encode(key, np.flatnonzero(done), tally.block())
+                self._replace(file, [*_others(found, key), merged])
+
+        if self._size > 2 * self._compact_size + SLACK_BYTES:
+            self._compact_size = self._size
+            self._use(compact)
 
     def finish(self, key: bytes, job: Job, block: Block) -> None:
-        """Put the sum of all units in the place of a job's records."""
+        """Put the sum of all units in the place of a job's records, or else after them."""
         whole = records.encode(key, np.arange(job.units), block)
-        with self._opened() as file:
-            self._replace(file, [*_others(records.decode(file.readall()), key), whole])
+
+        def save(file: FileIO) -> None:
+            if not self._replace(file, [*_others(records.decode(file.readall()), key), whole]):
+                self._append(file, whole)
+
+        self._use(save)
 
     def discard(self, key: bytes) -> None:
-        """Remove the records of one job."""
-        with self._opened() as file:
-            self._replace(file, _others(records.decode(file.readall()), key))
+        """Spoil the records of one job where they lie, which needs no room and no renaming."""
+
+        def spoil(file: FileIO) -> None:
+            for start in records.starts(file.readall(), key):
+                file.seek(records.HEADER_SIZE + start)
+                _write(file, [b"\0"])
+
+        self._use(spoil)
 
     def _verify(self, file: FileIO) -> bool:
         """Refuse a file that is not ours, and tell whether its header is intact."""
         found = file.read(records.HEADER_SIZE)
         if reason := records.objection(found, self._header):
-            raise ValueError(
+            raise _ForeignFile(
                 f"{self._path} {reason}, and was left as it is; give another path as checkpoint"
             )
         return found == self._header
 
-    @contextmanager
-    def _opened(self) -> Iterator[FileIO]:
-        """Give the locked file, created if need be, positioned after its header."""
-        try:
-            with _locked(self._path) as file:
-                if not self._verify(file):
-                    file.seek(0)
-                    _write(file, [self._header])
-                yield file
-        except OSError as error:
-            if error.errno is None:  # A signal handler's exception, such as a TimeoutError.
-                raise
-            raise OSError(
-                error.errno,
-                f"cannot write the checkpoint {self._path}: {error.strerror}. What was saved is "
-                "kept; make room or move the file, and repeat the call to resume",
-            ) from error
+    def _use(self, action: Callable[[FileIO], T]) -> T | None:
+        """Act on the locked file, created if need be, positioned after its header."""
+        for attempt in count(1):
+            try:
+                with _locked(self._path) as file:
+                    if not self._verify(file):
+                        file.seek(0)
+                        _write(file, [self._header])
+                    return action(file)
+            except _ForeignFile as error:
+                self._complain(error)
+            except OSError as error:
+                if error.errno is None:  # A signal handler's exception, such as a TimeoutError.
+                    raise
+                # Over NFS, a handle goes stale when another machine compacts the file.
+                if error.errno == errno.ESTALE and attempt < _STALE_ATTEMPTS:
+                    time.sleep(0.005 * 2**attempt)
+                    continue
+                text = f"cannot write the checkpoint {self._path}: {error.strerror}"
+                self._complain(OSError(error.errno, text))
+            break
+        return None
 
-    def _replace(self, file: FileIO, encoded: list[bytes | memoryview]) -> None:
-        """Put a file with these records in the place of ``file``, in one step."""
+    def _complain(self, error: Exception) -> None:
+        if not self._begun:
+            raise error from None
+        if not self._warned:
+            self._warned = True
+            advice = "What was saved is kept; the computation goes on, and tries again"
+            warnings.warn(f"{error}. {advice}", RuntimeWarning, stacklevel=1)
+
+    def _append(self, file: FileIO, encoded: bytes) -> bool:
+        end = file.seek(0, os.SEEK_END)
+        try:
+            _write(file, [encoded])
+        except OSError:
+            with _unless_refused():
+                file.truncate(end)
+            raise
+        self._size = end + len(encoded)
+        return True
+
+    def _replace(self, file: FileIO, encoded: list[bytes | memoryview]) -> bool:
+        """Put a file with these records in the place of ``file``, if the system lets us."""
         folder, name = os.path.split(self._path)
+        if len(os.fsencode(name)) > _LONGEST_NAME:
+            name = sha256(os.fsencode(name)).hexdigest()
         # The name is fixed, so that the next compaction removes what a killed one left.
         draft = os.path.join(folder, f".{name}.compacting")
-        with suppress(FileNotFoundError):
+        with _unless_refused():
             os.unlink(draft)
-        try:
-            with open(draft, "xb", buffering=0) as new:
-                with suppress(OSError):  # Not every file system has permissions.
+        with _unless_refused(), open(draft, "xb", buffering=0) as new:
+            try:
+                with _unless_refused():  # Not every file system has permissions.
                     os.fchmod(new.fileno(), stat.S_IMODE(os.fstat(file.fileno()).st_mode))
                 _write(new, [self._header, *encoded])
-            os.replace(draft, self._path)
+                os.replace(draft, self._path)
+            except BaseException:
+                with _unless_refused():
+                    os.unlink(draft)
+                raise
             self._size = self._compact_size = sum(map(len, encoded))
-        except (FileExistsError, FileNotFoundError):
-            pass  # There are no locks here, and another process is compacting.
-        except BaseException:
-            with suppress(OSError):
-                os.unlink(draft)
+            return True
+        return False
+
+
+class _ForeignFile(ValueError):
+    """The file is not a checkpoint of this problem."""
+
+
+@contextmanager
+def _unless_refused() -> Iterator[None]:
+    """Suppress the system's errors, but not a signal handler's ``TimeoutError``."""
+    try:
+        yield
+    except OSError as error:
+        if error.errno is None:
             raise
 
 
@@ -171,11 +228,13 @@ def _locked(path: str) -> Iterator[FileIO]:
                 if error.errno is None:
                     raise
             try:
-                # A compaction may have put another file at the path before we got the lock.
-                if os.path.samestat(os.fstat(file.fileno()), os.stat(path)):
+                # The file may have been replaced or deleted before we got the lock.
+                if os.path.exists(path) and os.path.samestat(
+                    os.fstat(file.fileno()), os.stat(path)
+                ):
                     yield file
                     return
             finally:
                 # Closing would not unlock it if another thread has forked meanwhile.
-                with suppress(OSError):
+                with _unless_refused():
                     fcntl.flock(file, fcntl.LOCK_UN)

@@ -18,15 +18,17 @@ _SIGKILL = 9
 
 
 def _confine(room: int) -> None:
-    """Make allocations fail beyond ``room`` bytes, and be the first victim if memory runs out."""
-    soft, hard = resource.getrlimit(resource.RLIMIT_DATA)
-    if soft == resource.RLIM_INFINITY or room < soft:
-        resource.setrlimit(resource.RLIMIT_DATA, (room, hard))
+    """Make allocations fail after ``room`` more bytes, and be killed first if memory runs out."""
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
     try:
+        with open("/proc/self/statm", "rb") as sizes:
+            limit = room + int(sizes.read().split()[5]) * resource.getpagesize()
+        soft, hard = resource.getrlimit(resource.RLIMIT_DATA)
+        if soft == resource.RLIM_INFINITY or limit < soft:
+            resource.setrlimit(resource.RLIMIT_DATA, (limit, hard))
         with open("/proc/self/oom_score_adj", "wb", buffering=0) as file:
             file.write(b"1000")
-    except OSError:
+    except OSError:  # Only Linux has these files.
         pass
 
 

@@ -41,13 +41,16 @@ class Ledger:
 
     def add(self, units: Iterable[int], block: Block) -> None:
         """Enter the summed block of some units."""
+        self._enter(units, block, 1)
+
+    def _enter(self, units: Iterable[int], block: Block, progress: int) -> None:
         with self._lock:
             # Ctrl-C can strike between these lines, and a sum must never be saved with the
             # wrong list of units.
             was_torn, self._torn = self._torn, True
             self._fresh.add(block)
             for unit in units:
-                self.finished += 1
+                self.finished += progress
                 if self._checkpoint is not None:
                     self._fresh_units.append(unit)
             self._torn = was_torn
@@ -71,8 +74,10 @@ class Ledger:
             units, block = self._fresh_units, self._fresh.block()
             self._fresh_units, self._fresh = [], Tally(self._job)
             self._torn = False
-        self._checkpoint.append(self._key, units, block)
-        self._saved.add(block)
+        if self._checkpoint.append(self._key, units, block):
+            self._saved.add(block)
+        else:
+            self._enter(units, block, 0)
 
     def close(self) -> Residues:
         """Return the table of the finished job, and leave it in the checkpoint as one record."""

@@ -6,6 +6,7 @@ The bytes of a checkpoint file, format 1: a header, then records.
 
 from __future__ import annotations
 
+import re
 import struct
 from collections.abc import Iterator
 from hashlib import sha256
@@ -89,6 +90,11 @@ def decode(data: bytes) -> Iterator[Record]:
         if record is not None:
             yield record
         start = data.find(_MARK, start + (1 if record is None else len(record.encoded)))
+
+
+def starts(data: bytes, job: bytes) -> list[int]:
+    """Return where the records of one job begin in ``data``."""
+    return [match.start() for match in re.finditer(re.escape(_MARK + job), data)]
 
 
 def _record_at(data: memoryview) -> Record | None:

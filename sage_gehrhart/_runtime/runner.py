@@ -100,7 +100,7 @@ class Runner:
                 run_on_executor(job, ledger, self._executor, self.threads, tick)
         except BaseException:
             # A failure to save must not hide why the job ended.
-            with suppress(OSError, ValueError):
+            with suppress(Exception):
                 ledger.save()
             raise
         finally:

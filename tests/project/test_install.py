@@ -104,6 +104,15 @@ def test_wheel_from_the_sdist_with_the_smallest_sage(dist, tmp_path):
     environment.check_main_job(dist)
 
 
+def test_without_build_isolation_and_with_debian_12s_setuptools(checkout, tmp_path):
+    environment = Environment(tmp_path)
+    if sys.version_info >= (3, 13):
+        pytest.skip("this setuptools is older than this Python")
+    environment.install("setuptools==66.1.1", "wheel", "pybind11")
+    environment.install("--no-build-isolation", ".[passagemath]", cwd=checkout)
+    environment.check_main_job(checkout)
+
+
 def test_git_url(checkout, tmp_path):
     environment = Environment(tmp_path)
     # An older pip refuses a URL without a host.
@@ -125,7 +134,7 @@ def test_into_passagemath_standard(checkout, tmp_path):
     here = f"import sys; sys.path.insert(0, ''); {SQUARE}"
     assert environment.run("sage", "-c", here, cwd=checkout).split() == ["9"]
     environment.install("pytest", "nbclient")
-    environment.run("pytest", checkout / "tests" / "test_worksheets.py")
+    environment.run("pytest", checkout / "tests" / "project" / "test_worksheets.py")
 
 
 def test_into_debians_sagemath(checkout, tmp_path):

@@ -1,11 +1,11 @@
-"""The memory guard."""
+"""The memory guard, and the other limits of control groups."""
 
 import math
 import resource
 
 import pytest
 
-from sage_gehrhart._runtime import cgroups
+from sage_gehrhart._runtime import cgroups, options
 from sage_gehrhart._runtime.memory import available_memory, require_memory
 
 
@@ -57,9 +57,40 @@ def test_resource_limits_count_what_is_in_use(kind, field):
     ids=["version 2", "version 1"],
 )
 def test_control_groups(files, tmp_path, monkeypatch):
+    pretend(files, tmp_path, monkeypatch)
+    assert available_memory() == 5000
+
+
+@pytest.mark.parametrize(
+    ("files", "cores"),
+    [
+        ({"self/cgroup": "0::/a/b", "a/b/cpu.max": "max 100000", "a/cpu.max": "250000 100000"}, 3),
+        ({"self/cgroup": "0::/", "cpu.max": "50000 100000\n"}, 1),
+        ({"self/cgroup": "0::/", "cpu.max": "9900000 100000\n"}, 64),
+        (
+            {
+                "self/cgroup": "3:cpu,cpuacct:/not/mounted\n",
+                "cpu/cpu.cfs_quota_us": "400000\n",
+                "cpu/cpu.cfs_period_us": "100000\n",
+            },
+            4,
+        ),
+        (
+            {"self/cgroup": "3:cpu:/", "cpu/cpu.cfs_quota_us": "-1", "cpu/cpu.cfs_period_us": "9"},
+            64,
+        ),
+    ],
+)
+def test_a_quota_limits_the_cores(files, cores, tmp_path, monkeypatch):
+    pretend(files, tmp_path, monkeypatch)
+    monkeypatch.setattr(options, "cpu_quota", cgroups.cpu_quota.__wrapped__)
+    monkeypatch.setattr("os.sched_getaffinity", lambda _: range(64), raising=False)
+    assert options.thread_count(None) == cores
+
+
+def pretend(files, tmp_path, monkeypatch):
     for name, text in files.items():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(text)
     monkeypatch.setattr(cgroups, "PROC", tmp_path)
     monkeypatch.setattr(cgroups, "ROOT", tmp_path)
-    assert available_memory() == 5000

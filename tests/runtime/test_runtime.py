@@ -2,6 +2,7 @@
 
 import errno
 import io
+import itertools
 import multiprocessing
 import os
 import random
@@ -343,27 +344,77 @@ class TestCheckpoint:
         def fill():
             signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
             resource.setrlimit(resource.RLIMIT_FSIZE, (len(saved) + 50 if pause else 100,) * 2)
-            with pytest.raises(OSError, match="cannot write the checkpoint.*is kept") as error:
-                solve(MockJob(pause=pause), checkpoint=path, threads=1)
-            assert error.value.errno == errno.EFBIG
+            with pytest.warns(RuntimeWarning, match="checkpoint.*too large.*is kept") as warned:
+                assert solve(MockJob(pause=pause), checkpoint=path, threads=1) == job.expected()
+            assert len(warned) == 1
 
         assert succeeded(in_child(fill))
-        assert path.read_bytes() == saved
+        # Midway there is no room for a second record, but at the end the whole sum fits in one.
+        assert pause or path.read_bytes() == saved
         assert solve(job, checkpoint=path) == job.expected()
-        assert sorted(job.logged("unit")) == list(range(10, 30))
+        assert sorted(job.logged("unit")) == ([] if pause else list(range(10, 30)))
 
-    def test_a_full_disk_during_compaction(self, path, monkeypatch):
-        def full(*_):
-            raise OSError(errno.ENOSPC, "No space left on device")
-
-        job = MockJob()
-        save_in_steps(job, path, 10)
-        monkeypatch.setattr(os, "replace", full)
-        with pytest.raises(OSError, match="No space left"):
-            solve(job, checkpoint=path)
-        monkeypatch.undo()
+    @pytest.mark.parametrize("number", [errno.ENOSPC, errno.EBUSY, errno.EPERM, errno.ESTALE])
+    @pytest.mark.filterwarnings("error")
+    def test_a_refused_rename_costs_nothing(self, path, log, eager, monkeypatch, number):
+        monkeypatch.setattr(os, "replace", failing(os.replace, number, lambda call: True))
+        job = MockJob(pause=0.002)
+        assert solve(job, checkpoint=path, threads=1) == job.expected()
         assert os.listdir(path.parent) == [path.name]
-        assert solve(MockJob(failing=9), checkpoint=path) == job.expected()
+        job.log = log
+        assert solve(job, checkpoint=path) == job.expected() and not job.logged("unit")
+        runner(checkpoint=path).discard(job)
+        assert solve(job, checkpoint=path) == job.expected() and len(job.logged("unit")) == 30
+
+    def test_the_longest_name(self, tmp_path, eager):
+        path, job = tmp_path / ("é" * 127), MockJob(pause=0.002)
+        assert solve(job, checkpoint=path, threads=1) == job.expected()
+        assert len(list(records.decode(path.read_bytes()))) == 1
+        assert solve(MockJob(failing=0), checkpoint=path) == job.expected()
+
+    @pytest.mark.parametrize("name", ["open", "fstat", "fsync"])
+    @pytest.mark.filterwarnings("error")
+    def test_stale_handles_are_tried_again(self, path, eager, monkeypatch, name):
+        job = MockJob(pause=0.002)
+        with monkeypatch.context() as patch:
+            patch.setattr(os, name, failing(getattr(os, name), errno.ESTALE, lambda n: n % 3 == 0))
+            assert solve(job, checkpoint=path, threads=1) == job.expected()
+        assert solve(MockJob(failing=29), checkpoint=path) == job.expected()
+
+    def test_what_could_not_be_saved_is_saved_later(self, path, log, eager, monkeypatch):
+        monkeypatch.setattr(os, "fsync", failing(os.fsync, errno.EIO, lambda call: 1 <= call < 4))
+        with pytest.warns(RuntimeWarning, match="goes on"), pytest.raises(ZeroDivisionError):
+            solve(MockJob(pause=0.02, failing=20), checkpoint=path, threads=1)
+        job = MockJob(log=log)
+        assert solve(job, checkpoint=path) == job.expected()
+        assert sorted(job.logged("unit")) == list(range(20, 30))
+
+    def test_a_file_that_is_lost_between_two_jobs(self, tmp_path):
+        (folder := tmp_path / "folder").mkdir()
+        first, second, late = (runner(checkpoint=folder / "run") for _ in range(3))
+        first.run(MockJob(), "mock"), second.run(MockJob(), "mock")
+        (folder / "run").write_text("my thesis")
+        job = MockJob(seed=2)
+        with pytest.warns(RuntimeWarning, match="not a checkpoint"):
+            assert first.run(job, "mock").tolist() == job.expected()
+        assert (folder / "run").read_text() == "my thesis"
+        (folder / "run").unlink(), folder.rmdir()
+        with pytest.warns(RuntimeWarning, match="No such file"):
+            assert second.run(job, "mock").tolist() == job.expected()
+        with pytest.raises(OSError, match="cannot write the checkpoint"):
+            late.run(job, "mock")
+
+
+def failing(function, number, when):
+    """Return a function whose calls fail, if ``when`` says so of their count from 0."""
+    calls = itertools.count()
+
+    def flaky(*arguments):
+        if when(next(calls)):
+            raise OSError(number, os.strerror(number))
+        return function(*arguments)
+
+    return flaky
 
 
 class TestExecutors:
