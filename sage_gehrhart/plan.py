@@ -32,6 +32,10 @@ def _duration(seconds: float) -> str:
     return f"about {rough(max(1000 * seconds, 1))} ms"
 
 
+def _label(option: Option) -> str:
+    return option.engine.name + ", symmetrized" * option.formulation.symmetrized
+
+
 class Plan(SageObject):
     r"""
     The engine that ``algorithm='auto'`` takes, why, and the estimated work.
@@ -74,7 +78,7 @@ class Plan(SageObject):
         return Plan, (self.algorithm, self.symmetrized, self.seconds, self.reason)
 
     @classmethod
-    def _from_options(cls, chosen: Option, options: list[Option]) -> Plan:
+    def _from_options(cls, chosen: Option, options: list[Option], waiting: list[Option]) -> Plan:
         """Explain a choice by the estimates of a larger sample, the quickest first."""
         lines = ["it has the least estimated work."]
         if chosen is not options[0]:
@@ -83,11 +87,12 @@ class Plan(SageObject):
             ]
         for option in options:
             assert option.offer is not None
-            lines.append(
-                f"  {option.engine.name}{', symmetrized' * option.symmetrized}: "
-                f"{_duration(option.seconds)}; {option.offer.details}"
-            )
-        return cls(chosen.engine.name, chosen.symmetrized, chosen.seconds, "\n".join(lines))
+            lines.append(f"  {_label(option)}: {_duration(option.seconds)}; {option.offer.details}")
+        if unknown := ", ".join(dict.fromkeys(o.engine.name for o in waiting if o.budget > 0.1)):
+            lines.append(f"  not estimated in the time for a plan: {unknown}")
+        assert chosen.offer is not None
+        name = chosen.offer.algorithm or chosen.engine.name
+        return cls(name, chosen.formulation.symmetrized, chosen.seconds, "\n".join(lines))
 
     def _repr_(self) -> str:
         how = "with" if self.symmetrized else "without"

@@ -26,7 +26,8 @@ def rows_of(integers: Any) -> Rows:
 
 def basis_of(generators: Any) -> Rows:
     """Return the basis of the lattice that the rows of a Sage matrix generate."""
-    return rows_of(generators.hermite_form(include_zero_rows=False))
+    # Sage's default, and its search for zero rows, call PARI, which works in the main thread only.
+    return tuple(row for row in rows_of(generators.hermite_form(algorithm="flint")) if any(row))
 
 
 def kernel(equations: RowsLike, width: int, within: RowsLike | None = None) -> Rows:
@@ -37,10 +38,11 @@ def kernel(equations: RowsLike, width: int, within: RowsLike | None = None) -> R
     if len(equations) > width:
         # The Gram matrix has the same kernel, and is small.
         forms = forms.T * forms
-    if within is None:
-        return basis_of(forms.right_kernel_matrix())
-    lattice = as_matrix(within, width)
-    return basis_of((forms * lattice.T).right_kernel_matrix() * lattice)
+    lattice = as_matrix(identity(width) if within is None else within, width)
+    # The rows of a Hermite form that start with enough zeros are a Hermite form themselves.
+    count = forms.nrows()
+    rows = basis_of((lattice * forms.T).augment(lattice))
+    return tuple(row[count:] for row in rows if not any(row[:count]))
 
 
 def solve_congruences(lattice: RowsLike, congruences: RowsLike, width: int) -> Rows:

@@ -4,9 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from functools import lru_cache
 from math import gcd, lcm
 from operator import mul
 from typing import Any
+
+from sage.rings.integer import Integer
 
 Vector = tuple[int, ...]
 Rows = tuple[Vector, ...]
@@ -22,6 +25,7 @@ def unit(index: int, length: int) -> Vector:
     return (0,) * index + (1,) + (0,) * (length - index - 1)
 
 
+@lru_cache(maxsize=16)
 def identity(size: int) -> Rows:
     """Return the unit vectors."""
     return tuple([unit(i, size) for i in range(size)])
@@ -50,6 +54,16 @@ def split_line(vector: Sequence[int]) -> tuple[int, Vector]:
     if next(c for c in vector if c) < 0:
         multiple = -multiple
     return multiple, tuple([c // multiple for c in vector])
+
+
+def bezout(numbers: Sequence[int]) -> Vector:
+    """Return integers whose scalar product with the numbers is their gcd."""
+    divisor = Integer(0)
+    factors: list[int] = []
+    for number in numbers:
+        divisor, old, new = divisor.xgcd(number)
+        factors = [*[int(old) * x for x in factors], int(new)]
+    return tuple(factors)
 
 
 class Span:

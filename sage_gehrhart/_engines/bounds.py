@@ -13,10 +13,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._base.primes import divisors
 from .._base.vectors import Vector, dot
 from .._geometry.monoid import GradedMonoid
 from .._geometry.triangulation import Triangulation
-from .._results.cyclotomic import divisors, totient_sum
+from .._results.cyclotomic import totient_sum
 from .._weight.restriction import Restriction
 from .._weight.weight import factor_degree, partial_degrees
 

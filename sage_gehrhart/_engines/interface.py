@@ -43,6 +43,10 @@ class Request:
     goal: Goal
     #: For ``moments()``: the exponents of monomials, each of which multiplies the weight.
     monomials: Rows = ()
+    #: False if the vertices are known to be far more than another formulation has.
+    with_vertices: bool = True
+    #: Whether a series is wanted only for some of its coefficients.
+    for_values: bool = False
     #: Whether to take larger samples, for ``plan()`` or because two offers are close.
     thorough: bool = False
     #: What engines keep between the rounds of planning, each under a key of its own.
@@ -58,6 +62,8 @@ class Offer:
 
     #: The estimated time on one core of ``units.HERTZ``; infinite if memory would not suffice.
     seconds: float
+    #: The name that ``plan()`` gives, if it is not the engine's.
+    algorithm: str | None = None
 
     @property
     def details(self) -> str:

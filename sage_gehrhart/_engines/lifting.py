@@ -9,12 +9,11 @@ from itertools import count
 from math import factorial, prod
 from typing import TypeVar
 
-from sage.rings.integer import Integer
-
 from .._base.numbers import to_sage
+from .._base.primes import is_prime, prime_divisors
 from .._base.vectors import dot
 from .._kernels import _native
-from .._results.cyclotomic import exponents_of, prime_divisors
+from .._results.cyclotomic import exponents_of
 from .._results.polynomials import from_integers, times_product
 from .._results.series import Series
 from .._runtime.job import Job, Residues
@@ -39,7 +38,7 @@ class SelfCheckError(ArithmeticError):
 def _prime_below(limit: int, order: int) -> int:
     """Return the greatest prime below the limit that is 1 modulo ``order``."""
     for candidate in range((limit - 2) // order * order + 1, 1 << 31, -order):
-        if Integer(candidate).is_prime(proof=True):
+        if is_prime(candidate):
             return candidate
     raise OverflowError(f"there are too few primes that are 1 modulo {order}")
 

@@ -33,7 +33,7 @@ from .._weight.factoring import factored
 from .._weight.terms import evaluate
 from .._weight.weight import Weight
 from .interface import Engine, Offer, Request
-from .summands import summands
+from .summands import require_series_memory, summands
 
 RING = PolynomialRing(QQ, "t")
 FIELD = RING.fraction_field()
@@ -144,6 +144,7 @@ class _Offer(Offer):
         self._request, self._monoid = request, monoid
 
     def series(self, runner: Runner) -> list[Series]:
+        require_series_memory(self._monoid, self._request)
         weight, count = self._request.weight, self._request.weight.variables
         factors = [Weight.from_terms({m: 1}, count) for m in self._request.monomials]
         weights = [Weight.product([weight, factor], count) for factor in factors] or [weight]

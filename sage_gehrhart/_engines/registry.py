@@ -1,14 +1,21 @@
 """The engines, in the order in which the planner asks them."""
 
 from . import moments, points, reduct
+from .listing import patching, search
+from .residues import engine as residues
+from .transfer import engine as transfer
 from .vertices import engine as vertices
 
 ENGINES = (
     points.ENGINE,
     moments.ENGINE,
     vertices.ENGINE,
+    residues.ENGINE,
+    transfer.ENGINE,
+    search.ENGINE,
+    patching.ENGINE,
     reduct.ENGINE,
 )
 
 #: The values of the option ``algorithm``.
-ALGORITHMS = ("auto", *sorted(engine.name for engine in ENGINES))
+ALGORITHMS = ("auto", *sorted({engine.name for engine in ENGINES}))

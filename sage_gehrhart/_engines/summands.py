@@ -13,7 +13,7 @@ from .._base.budget import Budget
 from .._geometry.monoid import GradedMonoid
 from .._results.cyclotomic import totient_sum
 from .._results.series import Series
-from .._runtime.memory import available_memory
+from .._runtime.memory import available_memory, require_memory
 from .._runtime.runner import Runner
 from .._weight.restriction import Restriction, restrict
 from . import bounds, lifting
@@ -21,6 +21,8 @@ from .interface import INTEGRAL, QUICK_SECONDS, SERIES, Goal, Offer, Request, Un
 
 #: Degrees beyond this are not factored for an estimate: their series fit in no memory.
 HUGE_DEGREE = 10**12
+#: A longer series takes more time to assemble and to expand than the estimates show.
+_LONGEST_SERIES_FOR_VALUES = 50_000
 #: Preparing a weight's set of exponents takes up to this long for each of its degrees.
 _SECONDS_PER_DEGREE = 0.002
 
@@ -30,6 +32,17 @@ def series_length(monoid: GradedMonoid, degree: int) -> int:
     if monoid.degrees[-1] > HUGE_DEGREE:
         return monoid.degrees[-1] * (degree + 1)
     return totient_sum(bounds.poles(monoid, degree)) + 1
+
+
+def require_series_memory(monoid: GradedMonoid, request: Request) -> None:
+    """Refuse a series that cannot be held."""
+    degree = request.weight.degree_bound + max(map(sum, request.monomials), default=0)
+    length = series_length(monoid, degree)
+    require_memory(
+        length * (300 + (degree + monoid.rank) * length.bit_length()),
+        f"the series, with a denominator of degree about 10^{len(str(min(length, 10**999))) - 1},",
+        "single values E(k), the integral and the virtual multiplicity need no series",
+    )
 
 
 class Summand:
@@ -71,10 +84,16 @@ class Summand:
 
 def summands(request: Request, budget: Budget) -> tuple[GradedMonoid, list[Summand]]:
     """Return the monoid, and the products that do not vanish on it. All engines get the same."""
-    monoid = request.region.monoid(budget.seconds)
+    if not request.with_vertices:
+        raise Unsuitable("this formulation has too many vertices")
+    # Several engines wait for the hull, so it gets the time of several.
+    monoid = request.region.monoid(budget.seconds * (4 if budget.rival == inf else 2))
     if monoid.rank == 0:
         raise Unsuitable("the set has no point of positive degree")
     if Summand not in request.notes:
+        degree = request.weight.degree_bound
+        if request.for_values and series_length(monoid, degree) > _LONGEST_SERIES_FOR_VALUES:
+            raise Unsuitable("the series is too long to take single values from")
         found = []
         for product in request.weight.products:
             if (part := restrict(product, monoid.variables)).scalar:
@@ -123,6 +142,7 @@ class SummedOffer(Offer, Generic[S]):
         self.request, self.monoid, self.solvers = request, monoid, solvers
 
     def series(self, runner: Runner) -> list[Series]:
+        require_series_memory(self.monoid, self.request)
         totals = [Series.zero()] * (len(self.request.monomials) or 1)
         for solver in self.solvers:
             totals = list(map(Series.__add__, totals, solver.series(runner)))

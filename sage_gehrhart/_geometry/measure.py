@@ -19,7 +19,7 @@ def covolume(basis: Rows, grading: Sequence[Fraction | int]) -> Any:
     if len(basis) <= 1:
         return QQ.one()
     degrees = matrix(ZZ, [[int(dot(grading, row))] for row in basis])
-    transformation = degrees.hermite_form(transformation=True)[1]
+    transformation = degrees.hermite_form(algorithm="flint", transformation=True)[1]
     cell = transformation[1:] * matrix(ZZ, list(basis))
     square = int((cell * cell.transpose()).det())
     if isqrt(square) ** 2 == square:

@@ -70,7 +70,7 @@ def stanley_decomposition(monoid: GradedMonoid) -> Iterator[Component]:
 
 def _parallelepiped(basis: Any, inverse: Any) -> list[Any]:
     """Return the coefficients in [0, 1) of the lattice points modulo the generators."""
-    diagonal = basis.hermite_form().diagonal()
+    diagonal = basis.hermite_form(algorithm="flint").diagonal()
     points = (vector(ZZ, point) * inverse for point in product(*map(range, diagonal)))
     return [vector([c - c.floor() for c in point]) for point in points]
 

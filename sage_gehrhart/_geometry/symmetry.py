@@ -8,15 +8,14 @@ from fractions import Fraction
 from math import factorial
 from typing import Any
 
-from sage.matrix.constructor import matrix
-from sage.rings.integer_ring import ZZ
-
+from .._base.lattices import as_matrix, basis_of
 from .._base.vectors import Rows, Vector, dot, identity, primitive, unit
 from .._input.description import Description
 from .._weight.terms import affine
 from .._weight.weight import Factor, Weight, factor_degree, linear_parts, partial_degrees
 from .monoid import GradedMonoid
 from .normaliz import query
+from .outline import Outline
 
 
 def prefer_signs(rows: Rows, generators: Rows) -> Rows:
@@ -54,7 +53,7 @@ def as_constraints(monoid: GradedMonoid) -> Description:
     )
 
 
-def _sign_of(row: Vector) -> int | None:
+def sign_of(row: Vector) -> int | None:
     """Return i if the row says that x_i is not negative."""
     if row.count(0) == len(row) - 1 and (entry := max(row)) > 0:
         return row.index(entry)
@@ -63,12 +62,14 @@ def _sign_of(row: Vector) -> int | None:
 
 def _cosets(lattice: Rows, length: int) -> list[Hashable]:
     """Return values that agree for i and j exactly if e_i - e_j lies in the lattice."""
-    echelon = matrix(ZZ, len(lattice), length, list(lattice)).hermite_form(include_zero_rows=False)
+    echelon = basis_of(as_matrix(lattice, length))
     cosets: list[Hashable] = []
-    for rest in matrix.identity(ZZ, length).rows():
-        for row, pivot in zip(echelon.rows(), echelon.pivots(), strict=True):
-            rest = rest - (rest[pivot] // row[pivot]) * row
-        cosets.append(tuple(rest))
+    pivots = [next(i for i, c in enumerate(row) if c) for row in echelon]
+    for rest in identity(length):
+        for row, pivot in zip(echelon, pivots, strict=True):
+            if quotient := rest[pivot] // row[pivot]:
+                rest = tuple([a - quotient * b for a, b in zip(rest, row, strict=True)])
+        cosets.append(rest)
     return cosets
 
 
@@ -77,7 +78,7 @@ class Projection:
 
     def __init__(self, description: Description) -> None:
         d = self.source = description
-        signs = [(_sign_of(row), row) for row in (*d.inequalities, *d.strict)]
+        signs = [(sign_of(row), row) for row in (*d.inequalities, *d.strict)]
         mergeable = {i for i, _ in signs if i is not None and i < d.coordinates}
         self._positive = {i for i, _ in signs[len(d.inequalities) :] if i is not None}
         rows: list[Sequence[Any]] = [d.grading, *d.equations]
@@ -109,7 +110,7 @@ class Projection:
         return tuple([sum(vector[i] for i in members) for members in self.classes])
 
     def _rows(self, rows: Iterable[Vector]) -> Rows:
-        images = (self._form(row) if _sign_of(row) is None else self._vector(row) for row in rows)
+        images = (self._form(row) if sign_of(row) is None else self._vector(row) for row in rows)
         return tuple(dict.fromkeys(map(primitive, images)))
 
     def _positives(self, members: list[int]) -> int:
@@ -125,7 +126,7 @@ class Projection:
             if self._positives(members) == len(members)
             for i in members
         }
-        relaxed = [row for row in d.strict if _sign_of(row) not in (None, *full)]
+        relaxed = [row for row in d.strict if sign_of(row) not in (None, *full)]
         return Description(
             ambient=len(self.classes),
             grading=self._form(d.grading),
@@ -159,11 +160,11 @@ class Projection:
                 factors.append(Weight.from_terms(affine(form, constant), len(kept)))
         return Weight.product(factors, len(kept))
 
-    def live_classes(self, image: GradedMonoid) -> list[int] | None:
+    def nonzero_classes(self, image: Outline) -> list[int] | None:
         """Return the classes whose sum is not always 0, or ``None`` if the set is empty."""
-        live = [j for j, form in enumerate(image.variables[:-1]) if any(form)]
-        starved = any(self._positives(c) for j, c in enumerate(self.classes) if j not in live)
-        return None if image.empty or starved else live
+        nonzero = [j for j, form in enumerate(zip(*image.basis, strict=True)) if any(form)]
+        starved = any(self._positives(c) for j, c in enumerate(self.classes) if j not in nonzero)
+        return None if image.empty or starved else nonzero
 
     def lift(self, vector: Vector) -> Vector:
         """Return a preimage, with each sum in the first coordinate of its class."""

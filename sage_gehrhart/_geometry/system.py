@@ -17,8 +17,19 @@ Refusal = Callable[[Vector, bool], ValueError]
 
 
 def kernel(forms: Sequence[Sequence[int]], lattice: Sequence[Sequence[int]]) -> Rows:
-    """Return a basis of the points of a lattice, given by generators, where the forms vanish."""
+    """
+    Return a basis of the points of a lattice, given by generators, where the forms vanish.
+
+    Without forms, the basis is in echelon form.
+    """
     return tuple(map(tuple, _native.integer_kernel(forms, lattice)))
+
+
+def step_of(degrees: Sequence[Fraction | int]) -> int:
+    """Return the gcd of the degrees of a lattice basis."""
+    if any(degree.denominator != 1 for degree in degrees):
+        raise ValueError("the grading is not integral on the lattice; multiply it")
+    return gcd(*map(int, degrees)) or 1
 
 
 class System:
@@ -45,10 +56,10 @@ class System:
         if not program.feasible:
             self.empty = self._without_positive_degree(degree, refusal)
             return
-        hidden = [self._rows[i] for i in program.hidden_equations()]
+        hidden = self._hidden = tuple([self._rows[i] for i in program.hidden_equations()])
         *interior, _ = program.interior()
-        # A cone may have points of negative degree even though none of positive degree is strict.
         self.empty = not set(hidden).isdisjoint(self.strict)
+        # A cone may still have points of degree up to 0 on which the strict rows are positive.
         if self.empty and d.polytope:
             return
         total = tuple(map(sum, zip(*self._rows, strict=True))) or (0,) * d.ambient
@@ -62,7 +73,7 @@ class System:
             self.empty = self._without_positive_degree(degree, refusal)
         if not self.empty:
             #: Independent or not, these define the span; the hidden ones come last.
-            self.equations += tuple(hidden)
+            self.equations += hidden
             self.interior, self.rank = primitive(interior), program.dimension + 1
 
     def _slice(self, *equations: Vector) -> _native.LinearProgram:
@@ -112,10 +123,7 @@ class System:
     @cached_property
     def step(self) -> int:
         """The gcd of the lattice points' degrees."""
-        degrees = [dot(self.description.grading, row) for row in self.basis]
-        if any(degree.denominator != 1 for degree in degrees):
-            raise ValueError("the grading is not integral on the lattice; multiply it")
-        return gcd(*map(int, degrees)) or 1
+        return step_of([dot(self.description.grading, row) for row in self.basis])
 
     def extents(self, forms: Sequence[Sequence[int]]) -> list[tuple[Fraction, Fraction]]:
         """Return the least and the greatest value of each form on the slice of degree 1."""
@@ -135,5 +143,8 @@ class System:
 
     def reduced(self) -> Description:
         """Return the description of a set of positive rank without its redundant rows."""
-        closed = tuple([row for row in self.inequalities if row not in self.strict])
-        return replace(self.description, inequalities=closed, equations=self.equations)
+        d, facets = self.description, set(self.inequalities)
+        closed = tuple(
+            [row for row in dict.fromkeys(map(primitive, d.inequalities)) if row in facets]
+        )
+        return replace(d, inequalities=closed, equations=d.equations + self._hidden)

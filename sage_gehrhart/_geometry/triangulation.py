@@ -31,9 +31,9 @@ def estimate_triangulation(monoid: GradedMonoid, samples: int = 8) -> tuple[floa
     """Estimate the number of simplices and the sum of their determinants, by random descents."""
     simplicial = len(monoid.rays) == monoid.rank
     shares, simplices = monoid.incidences.sample_cone(1 if simplicial else samples)
-    shares = [min(share, 1e50) / len(shares) for share in shares.tolist()]
+    counts = [min(share, 1e50) / len(shares) for share in shares.tolist()]
     determinants = _native.determinants(monoid.rays, simplices)[0].tolist()
-    return sum(shares), dot(shares, determinants)
+    return sum(counts), dot(counts, determinants)
 
 
 def _require_room(simplices: float, bytes_each: int, what: str) -> None:

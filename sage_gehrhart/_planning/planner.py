@@ -6,10 +6,11 @@ Nothing here knows an engine by name, or what its work consists of.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+import logging
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from math import inf
-from typing import TypeVar
+from math import inf, sqrt
+from typing import NamedTuple, TypeVar
 
 from .._base.budget import Budget, OverBudget
 from .._engines.interface import QUICK_SECONDS, Engine, Offer, Request, Unsuitable
@@ -17,7 +18,7 @@ from .._engines.registry import ENGINES
 
 T = TypeVar("T")
 
-_FIRST_BUDGET = 0.01
+_FIRST_BUDGET = 0.005
 _GROWTH = 4
 #: An engine may spend this share of the best offer's time on finding a better one.
 _SHARE = 0.1
@@ -26,26 +27,46 @@ _LONG_SECONDS = 0.1
 #: Estimates from small samples can be off by this factor.
 _UNCERTAINTY = 30
 
+#: What makes the planner pass to the next engine.
+_FAILURES = (Unsuitable, MemoryError, OverflowError)
+
+_log = logging.getLogger(__name__)
+
+
+class Formulation(NamedTuple):
+    """One way to put the question. A result that later calls can use counts as less work."""
+
+    request: Request
+    symmetrized: bool = False
+    #: So many of its seconds are free,
+    credit: float = 0.0
+    #: and the others are divided by this.
+    worth: float = 1.0
+
+
+#: Given the best cost so far, it yields the next formulations.
+Formulations = Callable[[Callable[[], float]], Iterable[Formulation]]
+
 
 @dataclass(eq=False)
 class Option:
     """One engine on one formulation, and its offer once it has made one."""
 
     engine: Engine
-    request: Request
-    symmetrized: bool
+    formulation: Formulation
     offer: Offer | None = None
-    refined: bool = False
     #: The budget that it was last given.
     budget: float = 0.0
+    thorough: bool = False
+    refined: bool = False
 
     @property
     def seconds(self) -> float:
         return inf if self.offer is None else self.offer.seconds
 
-
-#: Given the best time so far, it yields the next requests and whether they are symmetrized.
-Formulations = Callable[[Callable[[], float]], Iterable[tuple[Request, bool]]]
+    @property
+    def cost(self) -> float:
+        return max(self.seconds - self.formulation.credit, 0) / self.formulation.worth
 
 
 def allowed(algorithm: str) -> list[Engine]:
@@ -56,91 +77,114 @@ def allowed(algorithm: str) -> list[Engine]:
 class Planner:
     """The search for the cheapest way to one result."""
 
-    def __init__(self, formulations: Formulations, algorithm: str) -> None:
-        self._engines = allowed(algorithm)
-        self._unasked = self._options(formulations)
-        self._waiting: list[Option] = []
+    def __init__(self, formulations: Formulations, engines: Sequence[Engine]) -> None:
+        self._unasked: Iterator[Option] = (
+            Option(engine, formulation)
+            for formulation in formulations(lambda: self.cost)
+            for engine in engines
+        )
         self._budget = _FIRST_BUDGET
         self._failures: list[Exception] = []
         self.offers: list[Option] = []
-
-    def _options(self, formulations: Formulations) -> Iterator[Option]:
-        for request, symmetrized in formulations(lambda: self.seconds):
-            for engine in self._engines:
-                yield Option(engine, request, symmetrized)
+        #: The options whose cost is still unknown.
+        self.waiting: list[Option] = []
 
     @property
-    def seconds(self) -> float:
-        """The time of the best offer so far."""
-        return min([option.seconds for option in self.offers], default=inf)
+    def cost(self) -> float:
+        """That of the best offer so far."""
+        return min([option.cost for option in self.offers], default=inf)
 
-    def _ask(self, option: Option, budget: Budget) -> None:
-        option.budget = budget.seconds
+    def _patience(self) -> float:
+        """Return the largest budget that is worth granting."""
+        # Work of days goes to a cluster, while planning keeps one core.
+        return min(_SHARE * (cost := self.cost), 3 * sqrt(cost))
+
+    def _ask(self, option: Option, seconds: float) -> None:
+        request, _, credit, worth = option.formulation
+        option.budget = seconds
         try:
-            option.offer = option.engine.offer(option.request, budget)
-            self.offers.append(option)
+            budget = Budget(seconds, self.cost * worth + credit)
+            option.offer = option.engine.offer(request, budget)
         except OverBudget:
-            self._waiting.append(option)
-        except (Unsuitable, MemoryError, OverflowError) as error:
+            self.waiting.append(option)
+        except _FAILURES as error:
             self._failures.append(error)
+        else:
+            self.offers.append(option)
+        _log.debug(
+            "%s, %s, given %.3f s: %.3g s",
+            option.engine.name,
+            request.goal.kind,
+            seconds,
+            option.seconds,
+        )
 
-    def _allowance(self) -> Budget:
-        return Budget(min(self._budget, _SHARE * self.seconds), self.seconds)
-
-    def _search(self) -> None:
-        while self.seconds >= QUICK_SECONDS and (option := next(self._unasked, None)):
-            self._ask(option, self._allowance())
-        while self.seconds >= QUICK_SECONDS:
-            self._budget *= _GROWTH
-            due = [o for o in self._waiting if 2 * o.budget <= _SHARE * self.seconds]
-            if not due:
+    def _search(self, most: float, most_with_offer: float) -> None:
+        while self.cost >= QUICK_SECONDS and (option := next(self._unasked, None)):
+            self._ask(option, min(self._budget, self._patience()))
+        while self.cost >= QUICK_SECONDS:
+            limit = min(self._patience(), most, most_with_offer if self.offers else inf)
+            if not (due := [o for o in self.waiting if 2 * o.budget <= limit]):
                 return
+            self._budget = min(self._budget * _GROWTH, limit)
             for option in due:
-                if 2 * option.budget <= self._allowance().seconds:
-                    self._waiting.remove(option)
-                    self._ask(option, self._allowance())
+                seconds = min(self._budget, self._patience())
+                if self.cost >= QUICK_SECONDS and 2 * option.budget <= seconds:
+                    self.waiting.remove(option)
+                    self._ask(option, seconds)
 
-    def best(self) -> Option:
-        """Return the cheapest option, or raise why there is none."""
-        self._search()
-        close = [o for o in self.offers if o.seconds < _UNCERTAINTY * self.seconds]
-        if self.seconds > _LONG_SECONDS and len(close) > 1:
+    def best(self, most: float = inf, most_with_offer: float = inf) -> Option:
+        """
+        Return the cheapest option, or raise why there is none.
+
+        No budget exceeds ``most`` or, once there is an offer, ``most_with_offer``.
+        """
+        self._search(most, most_with_offer)
+        close = [o for o in self.offers if o.cost < _UNCERTAINTY * self.cost]
+        if self.cost > _LONG_SECONDS and len(close) > 1:
             self._sample_again(close)
-        if not self.offers:
-            hard = [error for error in self._failures if not isinstance(error, Unsuitable)]
-            raise (hard or self._failures[::-1])[0]
-        return min(self.offers, key=lambda option: option.seconds)
+        if self.offers:
+            return min(self.offers, key=lambda option: option.cost)
+        if self.waiting:
+            raise OverBudget
+        hard = [error for error in self._failures if not isinstance(error, Unsuitable)]
+        raise (hard or self._failures)[0]
 
     def _sample_again(self, options: Iterable[Option]) -> None:
         for option in options:
-            if not option.request.thorough and not option.refined:
+            if not option.thorough and not option.refined:
+                option.thorough = True
                 # The notes are shared, so that what an engine knows for sure is not found again.
-                option.request = replace(option.request, thorough=True)
+                request = replace(option.formulation.request, thorough=True)
                 try:
-                    option.offer = option.engine.offer(option.request, Budget(option.budget))
-                except (OverBudget, Unsuitable, MemoryError, OverflowError):
+                    option.offer = option.engine.offer(request, Budget(option.budget))
+                except (OverBudget, *_FAILURES):
                     continue
 
     def survey(self) -> list[Option]:
         """Return all offers that are to be had at little cost, the cheapest first."""
         for option in self._unasked:
-            option.request = replace(option.request, thorough=True)
-            self._ask(option, Budget(_FIRST_BUDGET))
-        self._sample_again(list(self.offers))
-        return sorted(self.offers, key=lambda option: option.seconds)
+            request = replace(option.formulation.request, thorough=True)
+            option.formulation, option.thorough = option.formulation._replace(request=request), True
+            self._ask(option, _FIRST_BUDGET)
+        self._sample_again(self.offers)
+        return sorted(self.offers, key=lambda option: option.cost)
 
-    def run(self, compute: Callable[[Offer], T]) -> T:
+    def run(self, compute: Callable[[Offer, Request], T]) -> T:
         """Compute with the cheapest offer. Plan again if its true size is larger, or it fails."""
         while True:
             option = self.best()
             assert option.offer is not None
             try:
                 if not option.refined:
-                    option.refined = True
+                    option.refined, before = True, option.cost
                     option.offer.refine()
-                    if self.best() is not option:
+                    if option.cost > before:
                         continue
-                return compute(option.offer)
-            except (Unsuitable, MemoryError, OverflowError) as error:
+                for other in self.waiting:
+                    other.formulation.request.region.rest()
+                _log.debug("taking %s", option.engine.name)
+                return compute(option.offer, option.formulation.request)
+            except _FAILURES as error:
                 self._failures.append(error)
                 self.offers.remove(option)

@@ -1,4 +1,4 @@
-"""From a description to results: the formulations of a problem, and the choice among them."""
+"""From a description to results: the formulations of a problem, and the planner for each goal."""
 
 from __future__ import annotations
 
@@ -8,31 +8,33 @@ from fractions import Fraction
 from functools import cached_property
 from math import prod
 
+from .._base.budget import Budget
 from .._base.numbers import to_sage
 from .._base.types import SageRational
 from .._base.vectors import Rows, Vector, dot, negated, unit
-from .._engines.interface import INTEGRAL, SERIES, Goal, Request
-from .._engines.summands import series_length
+from .._engines.interface import INTEGRAL, SERIES, Engine, Goal, Offer, Request
+from .._engines.listing.slices import lattice_points
 from .._geometry.monoid import GradedMonoid, not_graded
 from .._geometry.region import Region
 from .._geometry.symmetry import Projection, as_constraints
 from .._input.description import Description
 from .._results.series import Series
-from .._runtime.memory import require_memory
 from .._runtime.runner import Runner
 from .._weight.factoring import factored
 from .._weight.weight import Weight
 from ..plan import Plan
-from .planner import Planner
+from .planner import Formulation, Planner, allowed
+from .products import ProductOffer
 
 #: A cone with at most this many rays is worth a look without its symmetrization.
 _FEW_RAYS = 100
 #: Work beyond this many seconds is worth an attempt to factor the weight.
 _WORTH_FACTORING = 0.15
-#: Single values come from the series, which later calls can use, up to this length.
-_LONGEST_SERIES_FOR_VALUES = 50_000
-#: A series that takes longer than this many seconds is avoided if the values alone are quicker.
-_WORTH_AVOIDING = 0.5
+#: The credit and the worth of the series, for the first value that is asked for and for later
+#: ones, which suggest a loop.
+_SERIES_FOR_ONE_VALUE, _SERIES_FOR_MORE = (0.005, 1.2), (0.5, 5.0)
+#: ``plan()`` grants no larger budget once it has an estimate.
+_PLAN_SECONDS = 0.4
 
 
 class Problem:
@@ -41,7 +43,15 @@ class Problem:
     def __init__(self, description: Description) -> None:
         self.description = description
         self._region = Region(description)
-        self._planned: dict[str, Planner] = {}
+        #: Series that were computed for the sake of values, by algorithm.
+        self._spare_series: dict[str, Series] = {}
+        self._asked_for_values = False
+
+    def reweighted(self, weight: Weight) -> Problem:
+        """Return the problem with another weight. The two share their geometry."""
+        other = Problem(replace(self.description, weight=weight))
+        other._region = self._region
+        return other
 
     @property
     def monoid(self) -> GradedMonoid:
@@ -53,180 +63,212 @@ class Problem:
         """The symmetrization, if it merges coordinates."""
         description = self.description
         if description.generators is not None:
-            if self.monoid.rank == 0:
+            if self.rank == 0:
                 return None
-            description = as_constraints(self.monoid)
+            constraints = as_constraints(self._region.in_normaliz_coordinates())
+            description = replace(constraints, weight=description.weight)
         projection = Projection(description)
         return projection if projection.merges else None
 
     @cached_property
-    def _symmetrized(self) -> Region:
-        projection = self.projection
-        assert projection is not None
-        return Region(
+    def _image(self) -> tuple[Projection, Region, list[int] | None] | None:
+        """For constraints: the projection, its image, and the classes that are not always 0."""
+        if self.description.generators is not None or (projection := self.projection) is None:
+            return None
+        image = Region(
             projection.description(),
             lambda direction, line: not_graded(self.description, projection.lift(direction), line),
         )
+        return projection, image, projection.nonzero_classes(image.outline())
 
-    @cached_property
-    def _image(self) -> tuple[Projection, GradedMonoid, list[int] | None] | None:
-        """The projection, its image and its live classes, if they spare a vertex enumeration."""
-        if self.description.generators is not None or self.projection is None:
-            return None
-        projection = self.projection
-        image = self._symmetrized.monoid()
-        return projection, image, projection.live_classes(image)
+    @property
+    def _smallest(self) -> Region:
+        return self._region if self._image is None else self._image[1]
 
     @property
     def smallest(self) -> GradedMonoid:
         """A monoid with the same degrees of rays, the symmetrized one if there is one."""
-        return self.monoid if self._image is None else self._image[1]
+        return self._smallest.monoid()
 
     @cached_property
     def rank(self) -> int:
         """The rank of the monoid as given."""
+        rank = self._smallest.outline().rank
         if self._image is None:
-            return self.monoid.rank
-        projection, image, live = self._image
-        return 0 if live is None else image.rank + sum(len(projection.classes[j]) - 1 for j in live)
+            return rank
+        projection, _, nonzero = self._image
+        return 0 if nonzero is None else rank + sum(len(projection.classes[j]) - 1 for j in nonzero)
 
     def lattice_basis(self) -> Rows:
         """Return a basis of the group of a monoid of positive rank."""
+        basis = self._smallest.outline().basis
         if self._image is None:
-            return self.monoid.basis
-        projection, image, live = self._image
+            return basis
+        projection, _, nonzero = self._image
         size = self.description.ambient
         differences = (
             tuple(map(int.__add__, unit(i, size), negated(unit(projection.classes[j][0], size))))
-            for j in live or ()
+            for j in nonzero or ()
             for i in projection.classes[j][1:]
         )
-        return (*map(projection.lift, image.basis), *differences)
+        return (*map(projection.lift, basis), *differences)
 
     def interior(self) -> Description:
         """Return the description of the relative interior."""
-        description, monoid = self.description, self.smallest
-        rows = monoid.ambient_facets
-        if self._image is not None and self.rank:
-            inside = monoid.embed(tuple(map(sum, zip(*monoid.rays, strict=True))))
-            point = self._image[0].spread(inside)
-            rows = tuple(row for row in description.inequalities if dot(row, point))
-            rows += (unit(description.coordinates, description.ambient),) * description.polytope
-        elif self._image is not None:
-            rows = ()
+        description = self.description
+        rows = self._boundary() if self.rank else ()
         return replace(description, strict=tuple(dict.fromkeys((*description.strict, *rows))))
 
-    def _formulations(
+    def _boundary(self) -> Rows:
+        """Return rows whose zeros make up the boundary. Checkpoints name them, in this order."""
+        d, region = self.description, self._region
+        if self._image is not None:
+            point = self._image[0].spread(self._smallest.outline().interior)
+            rows = tuple(row for row in d.inequalities if dot(row, point))
+            return rows + (unit(d.coordinates, d.ambient),) * d.polytope
+        if d.generators is None:
+            # Modulo equations a facet has many forms, and then Normaliz's choice is the stored one.
+            plain = self.rank == d.ambient and d.lattice is None
+            if plain or not region.has_small_hull():
+                return tuple(sorted(region.system().inequalities))
+        return region.in_normaliz_coordinates().ambient_facets
+
+    def points(self, k: int) -> list[Vector]:
+        """Return the lattice points of degree k in the user's coordinates, sorted."""
+        if k and self.rank:
+            return lattice_points(self._region, k)
+        return [(0,) * self.description.coordinates] * (k == 0 and self._has_origin)
+
+    def _requests(
         self, weight: Weight, goal: Goal, monomials: Rows
     ) -> Iterator[tuple[Request, bool]]:
+        """Yield the request for the symmetrized problem, if there is one, and for the given one."""
         if self._image is None or monomials:
             yield Request(self._region, weight, goal, monomials), False
             return
-        projection, image, live = self._image
-        merged = projection.weight(weight, live if goal == INTEGRAL else None)
-        yield Request(self._symmetrized, merged, goal), True
-        rays = sum(
-            prod(
-                len(c)
-                for c, entry in zip(projection.classes, image.embed(ray), strict=True)
-                if entry
-            )
-            for ray in image.rays[: _FEW_RAYS + 1]
-        )
-        if rays <= _FEW_RAYS:
-            yield Request(self._region, weight, goal), False
+        projection, image, nonzero = self._image
+        merged = projection.weight(weight, nonzero if goal == INTEGRAL else None)
+        yield Request(image, merged, goal), True
+        few = False
+        if (known := image.known) is not None and len(known.rays) <= _FEW_RAYS:
+            pairs = (zip(projection.classes, known.embed(ray), strict=True) for ray in known.rays)
+            few = sum(prod(len(c) for c, entry in pair if entry) for pair in pairs) <= _FEW_RAYS
+        yield Request(self._region, weight, goal, with_vertices=few), False
 
-    def planner(self, weight: Weight, goal: Goal, algorithm: str, monomials: Rows = ()) -> Planner:
-        """Return the search for the best way to a result."""
+    def planner(
+        self,
+        weight: Weight,
+        goal: Goal,
+        algorithm: str,
+        monomials: Rows = (),
+        series: tuple[float, float] | None = None,
+    ) -> Planner:
+        """Return the search for a result. With its credit and worth, the series competes too."""
+        goals = [(goal, (0.0, 1.0))] if series is None else [(SERIES, series), (goal, (0.0, 1.0))]
 
-        def formulations(best: Callable[[], float]) -> Iterator[tuple[Request, bool]]:
-            for request, symmetrized in self._formulations(weight, goal, monomials):
-                yield request, symmetrized
+        def formulations(cost: Callable[[], float]) -> Iterator[Formulation]:
+            found = []
+            for wanted, terms in goals:
+                for request, symmetrized in self._requests(weight, wanted, monomials):
+                    request.for_values = wanted != goal
+                    found.append(Formulation(request, symmetrized, *terms))
+                    yield found[-1]
+            for formulation in found:
+                request = formulation.request
                 if (
-                    best() > _WORTH_FACTORING
+                    cost() > _WORTH_FACTORING
                     and (other := factored(request.weight)) != request.weight
                 ):
-                    yield Request(request.region, other, goal, monomials), symmetrized
+                    yield formulation._replace(request=replace(request, weight=other, notes={}))
 
-        return Planner(formulations, algorithm)
+        engines = allowed(algorithm) + [_PRODUCTS] * (algorithm == "auto")
+        return Planner(formulations, engines)
+
+    @property
+    def _has_origin(self) -> bool:
+        return not (self._smallest.outline().empty or self.description.strict)
 
     def _at_origin(self, weight: Weight) -> Fraction:
         """Return the sum in degree 0."""
-        if self.description.strict or self.smallest.empty:
-            return Fraction(0)
-        return weight((0,) * weight.variables)
+        return weight((0,) * weight.variables) if self._has_origin else Fraction(0)
+
+    def _is_trivial(self, weight: Weight) -> bool:
+        return self.rank == 0 or not weight.products
 
     def series(self, algorithm: str, runner: Runner) -> Series:
         """Return the weighted Ehrhart series."""
         weight = self.description.weight
-        if self.rank == 0 or not weight.products:
+        if self._is_trivial(weight):
             return Series(to_sage(self._at_origin(weight)), {})
-        _require_series_memory(self.smallest, weight.degree_bound)
-        planner = self._for_series(algorithm)
-        # Its offers hold a triangulation, which is of no use afterwards.
-        self._planned.clear()
-        return planner.run(lambda offer: offer.series(runner))[0]
-
-    def _for_series(self, algorithm: str) -> Planner:
-        return self._planned.setdefault(
-            algorithm, self.planner(self.description.weight, SERIES, algorithm)
-        )
+        if algorithm in self._spare_series:
+            return self._spare_series[algorithm]
+        return self.planner(weight, SERIES, algorithm).run(lambda offer, _: offer.series(runner))[0]
 
     def moments(self, exponents: list[Vector], algorithm: str, runner: Runner) -> list[Series]:
         """Return the series for the weight times each of these monomials."""
         weight = self.description.weight
         padding = (0,) * (weight.variables - self.description.coordinates)
         monomials = tuple((*exponent, *padding) for exponent in exponents)
-        if self.rank == 0 or not weight.products:
+        if self._is_trivial(weight):
             origin = self._at_origin(weight)
             return [Series(to_sage(0 if any(m) else origin), {}) for m in monomials]
-        _require_series_memory(self.monoid, weight.degree_bound + sum(exponents[-1]))
-        return self.planner(weight, SERIES, algorithm, monomials).run(lambda o: o.series(runner))
+        planner = self.planner(weight, SERIES, algorithm, monomials)
+        return planner.run(lambda offer, _: offer.series(runner))
 
     def prefers_series(self, degrees: range, algorithm: str) -> bool:
-        """Whether to take values from the series, which later calls can use as well."""
-        weight = self.description.weight
-        if self.rank == 0 or not weight.products:
-            return True
-        degree = weight.degree_bound + self.rank - self.smallest.rank
-        if series_length(self.smallest, degree) > _LONGEST_SERIES_FOR_VALUES:
-            return False
-        seconds = self._for_series(algorithm).best().seconds
-        if seconds < _WORTH_AVOIDING or not (
-            positive := range(max(degrees.start, 1), degrees.stop)
-        ):
-            return seconds < _WORTH_AVOIDING
-        return (
-            seconds < 5 * self.planner(weight, Goal("values", positive), algorithm).best().seconds
-        )
+        """Whether the series is at hand, so that values are best taken from it."""
+        return algorithm in self._spare_series or self._is_trivial(self.description.weight)
 
     def values(self, degrees: range, algorithm: str, runner: Runner) -> list[SageRational]:
-        """Return the sums in consecutive degrees without the series, for positive rank."""
+        """Return the sums in consecutive degrees, by way of the series if that pays."""
         weight = self.description.weight
-        sums = [self._at_origin(weight)] * (0 in degrees)
-        if positive := range(max(degrees.start, 1), degrees.stop):
-            planner = self.planner(weight, Goal("values", positive), algorithm)
-            sums += planner.run(lambda offer: offer.values(runner))
-        return list(map(to_sage, sums))
+        origin = [to_sage(self._at_origin(weight))] * (0 in degrees)
+        positive = range(max(degrees.start, 1), degrees.stop)
+        if not positive or self._is_trivial(weight):
+            return origin + [to_sage(0)] * len(positive)
+
+        def compute(offer: Offer, request: Request) -> list[SageRational]:
+            if not request.for_values:
+                return origin + list(map(to_sage, offer.values(runner)))
+            [series] = offer.series(runner)
+            found = (
+                series.coefficients(degrees.stop)[degrees.start :]
+                if len(degrees) > 1
+                else [series.coefficient(degrees.start)]
+            )
+            self._spare_series[algorithm] = series
+            return found
+
+        terms = _SERIES_FOR_MORE if self._asked_for_values else _SERIES_FOR_ONE_VALUE
+        self._asked_for_values = True
+        return self.planner(weight, Goal("values", positive), algorithm, series=terms).run(compute)
 
     def integral(self, weight: Weight, algorithm: str, runner: Runner) -> SageRational:
         """Return the integral of the weight or of a component of it, in the lattice measure."""
-        if self.rank == 0 or not weight.products:
+        if self._is_trivial(weight):
             return to_sage(0)
-        return to_sage(self.planner(weight, INTEGRAL, algorithm).run(lambda o: o.integral(runner)))
+        planner = self.planner(weight, INTEGRAL, algorithm)
+        return to_sage(planner.run(lambda offer, _: offer.integral(runner)))
 
     def plan(self, weight: Weight, goal: Goal) -> Plan:
         """Return what ``algorithm='auto'`` would do."""
-        if self.rank == 0 or not weight.products:
+        if self._is_trivial(weight):
             return Plan("moments", False, 0.0, "the set or the weight is trivial.")
         planner = self.planner(weight, goal, "auto")
-        return Plan._from_options(planner.best(), planner.survey())
+        chosen = planner.best(most_with_offer=_PLAN_SECONDS)
+        plan = Plan._from_options(chosen, planner.survey(), planner.waiting)
+        for option in planner.waiting:
+            option.formulation.request.region.rest()
+        return plan
 
 
-def _require_series_memory(monoid: GradedMonoid, degree: int) -> None:
-    length = series_length(monoid, degree)
-    require_memory(
-        length * (300 + (degree + monoid.rank) * length.bit_length()),
-        f"the series, with a denominator of degree about 10^{len(str(min(length, 10**999))) - 1},",
-        "single values E(k), the integral and the virtual multiplicity need no series",
-    )
+def _plan_factor(description: Description, goal: Goal) -> Planner | None:
+    problem = Problem(description)
+    return problem.planner(description.weight, goal, "auto") if problem.rank else None
+
+
+def _offer_product(request: Request, budget: Budget) -> Offer:
+    return ProductOffer(request, budget, _plan_factor)
+
+
+_PRODUCTS = Engine("products", _offer_product)

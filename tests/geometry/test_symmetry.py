@@ -12,7 +12,7 @@ from sage.rings.integer_ring import ZZ
 from sage_gehrhart import GeneralizedEhrhart
 from sage_gehrhart._base.vectors import dot, unit
 from sage_gehrhart._engines import reduct
-from sage_gehrhart._geometry.monoid import GradedMonoid
+from sage_gehrhart._geometry.region import Region
 
 
 def signs(size):
@@ -64,7 +64,7 @@ def test_random_cones_with_equal_columns(seed):
     assert ehrhart.symmetrize().coefficients(6) == expected
 
     description = ehrhart._problem.description
-    original = GradedMonoid(description)
+    original = Region(description).monoid()
     assert ehrhart.rank() == original.rank
     if original.rank:
         for algorithm in ENGINES:

@@ -15,7 +15,7 @@ from sage.matrix.constructor import matrix
 from sage.rings.integer_ring import ZZ
 
 from ..._base.vectors import Rows, Span, Vector, dot, unit
-from ..._geometry.symmetry import _sign_of as sign_of
+from ..._geometry.symmetry import sign_of
 from ..._geometry.system import System, kernel
 from ..._weight.weight import Factor, Product, Weight, factor_degree, linear_parts
 from .tableau import Tableau

@@ -22,8 +22,8 @@ from ..._runtime.job import Block, Residues
 from ..._runtime.memory import require_memory
 from ..._runtime.runner import Runner
 from ..._runtime.units import KernelJob, Shares, digest, instruction_set, unit_seconds
+from ..._weight.binomials import Binomial, split_binomials
 from ..._weight.forms import Forms, choose_forms
-from ..._weight.multiples import Multiple, split_multiples
 from .. import bounds, lifting
 from ..interface import INTEGRAL, SERIES, Engine, Offer, Request
 from ..summands import (
@@ -146,8 +146,8 @@ class VertexSolver:
         self.monoid, self.weights, self.for_integral = monoid, weights, for_integral
         # The weights of `moments` share their linear factors, and so their binomials.
         grading = monoid.variables[-1] if for_integral else None
-        splits = [split_multiples(w, monoid.rows, len(monoid.strict), grading) for w in weights]
-        self.binomials: tuple[Multiple, ...] = splits[0][0]
+        splits = [split_binomials(w, monoid.rows, len(monoid.strict), grading) for w in weights]
+        self.binomials: tuple[Binomial, ...] = splits[0][0]
         assert all(binomials == self.binomials for binomials, _ in splits)
         self.forms: Forms = choose_forms([rest for _, rest in splits], monoid.rays)
         #: The number of edges of a cone, with multiplicity.

@@ -1,5 +1,7 @@
+#include "../exact/lattice.hpp"
 #include "../python/binding.hpp"
 #include "echelon.hpp"
+#include "hull.hpp"
 #include "simplex.hpp"
 
 namespace gehrhart {
@@ -12,10 +14,43 @@ std::vector<int> marked(const std::vector<char>& marks) {
   return indices;
 }
 
+// Tuples, since Python hashes and sorts them.
+py::tuple products(const Matrix& left, const Matrix& right) {
+  py::tuple rows(left.size());
+  for (size_t i = 0; i < left.size(); ++i) {
+    if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+    py::tuple row(right.size());
+    for (size_t j = 0; j < right.size(); ++j) row[j] = dot(left[i], right[j]);
+    rows[i] = std::move(row);
+  }
+  return rows;
+}
+
 void bind(py::module_& module) {
+  module.def("products", products);
+  module.def("right_inverse", [](const Matrix& basis) {
+    return interruptibly([&](Stop& stop) { return right_inverse(basis, stop); });
+  });
+  module.def("reduced_basis", [](Matrix basis) {
+    Matrix companions(basis.size());
+    interruptibly([&](Stop& stop) { reduce(basis, companions, stop); });
+    return basis;
+  });
   module.def("integer_kernel", [](const Matrix& forms, const Matrix& generators) {
     return interruptibly([&](Stop& stop) { return kernel(forms, generators, stop); });
   });
+
+  py::class_<Hull>(module, "Hull")
+      .def(py::init<Matrix>())
+      .def("advance",
+           [](Hull& self, int64_t limit) -> std::optional<bool> {
+             const auto state =
+                 interruptibly([&](Stop& stop) { return self.advance(limit, stop); });
+             if (state == Hull::kUnfinished) return std::nullopt;
+             return state == Hull::kDone;
+           })
+      .def_readonly("rays", &Hull::rays)
+      .def_readonly("facets", &Hull::facets);
 
   py::class_<LinearProgram>(module, "LinearProgram")
       .def(py::init([](int dimension, const Matrix& inequalities, const Matrix& equations) {

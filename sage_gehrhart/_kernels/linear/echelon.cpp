@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "../exact/basis.hpp"
+
 namespace gehrhart {
 
 size_t echelon(Matrix& rows, size_t columns, Stop& stop) {
@@ -41,6 +43,26 @@ Matrix kernel(const Matrix& forms, Matrix generators, Stop& stop) {
   rows.erase(rows.begin(), rows.begin() + echelon(rows, forms.size(), stop));
   for (Vector& row : rows) row.erase(row.begin(), row.begin() + forms.size());
   return rows;
+}
+
+std::pair<Matrix, Int> right_inverse(const Matrix& rows, Stop& stop) {
+  // The rows displace unit vectors, those with the least pivots first.
+  Basis basis(static_cast<int>(rows.at(0).size()));
+  std::vector<int> places;
+  Vector coefficients;
+  for (const Vector& row : rows) {
+    stop.check();
+    basis.coefficients(row, coefficients);
+    int best = -1;
+    for (int j = 0; j < basis.rank(); ++j)
+      if (basis.name(j) == Basis::kUnnamed && coefficients[j])
+        if (best < 0 || abs(coefficients[j]) < abs(coefficients[best])) best = j;
+    if (best < 0) throw std::logic_error("the rows of a basis are linearly dependent");
+    basis.replace(places.emplace_back(best), coefficients, 0);
+  }
+  Matrix forms;
+  for (const int j : places) forms.push_back(basis.column(j));
+  return {forms, basis.determinant()};
 }
 
 }  // namespace gehrhart

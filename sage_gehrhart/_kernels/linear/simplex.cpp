@@ -66,11 +66,10 @@ void LinearProgram::pivot(int r, int column, Stop& stop) {
   for (Row& row : rows_) {
     if (!row.entries[column]) continue;
     const Int multiple = row.entries[column];
-    const bool same = next == row.scale, unit = row.scale == 1;
+    const bool same = next == row.scale;
+    const ExactDivisor divisor(row.scale);
     const auto update = [&](Int& entry, const Int& other) {
-      if (!other && (same || !entry)) return;
-      entry = next * entry - multiple * other;
-      if (!unit) entry = entry / row.scale;
+      if (other || (entry && !same)) entry = divisor.cross(next, entry, multiple, other);
     };
     for (size_t c = 0; c < row.entries.size(); ++c) update(row.entries[c], chosen.entries[c]);
     update(row.constant, chosen.constant);

@@ -24,6 +24,8 @@ class LinearProgram {
   bool maximize(const Vector& form, Stop& stop);
   // The current point times a positive integer, and then that integer.
   Vector point() const;
+  // The numerator and the positive denominator of the last maximum.
+  std::pair<Int, Int> optimum() const { return {rows_.back().constant, rows_.back().scale}; }
   const Vector& ray() const { return ray_; }
   // Adds an equation. The program may become infeasible.
   void restrict_to(const Vector& equation, Stop& stop);
@@ -39,6 +41,7 @@ class LinearProgram {
 
   // The number of entries that pivots have updated.
   int64_t work() const { return work_; }
+  int64_t size() const { return static_cast<int64_t>(rows_.size()) * (dimension() + 8); }
 
  private:
   // The function (entries . nonbasic variables + constant) / scale. The scale is the determinant

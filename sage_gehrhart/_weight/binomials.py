@@ -12,23 +12,24 @@ from .._base.vectors import Rows, Vector, split_line
 from .restriction import Linear, Restriction
 
 
-class Multiple(NamedTuple):
-    """The factor binomial(s - shift + copies - 1, copies - 1), for the value s of a row."""
+class Binomial(NamedTuple):
+    """The factor binomial(s - shift + m - 1, m - 1), for a row's value s and the multiplicity m."""
 
     row: int
-    copies: int
+    multiplicity: int
     shift: int
 
 
-def split_multiples(
+def split_binomials(
     weight: Restriction, rows: Rows, strict: int, grading: Vector | None
-) -> tuple[tuple[Multiple, ...], Restriction]:
+) -> tuple[tuple[Binomial, ...], Restriction]:
     """
-    Return multiples of the rows, of which the first ``strict`` are strict, and the other factors.
+    Return binomials in the rows, of which the first ``strict`` are strict, and the other factors.
 
-    A binomial counts the ways to split s into ``copies`` parts, if it vanishes for the values of
-    s below ``shift`` that the row allows. For an integral, give the grading: there a multiple
-    stands for s^(copies - 1) / (copies - 1)!, and a constant for a multiple of the degree.
+    A binomial counts the ways to split s into ``multiplicity`` parts, if it vanishes for the
+    values of s below ``shift`` that the row allows. For an integral, give the grading:
+    there a binomial stands for s^(multiplicity - 1) / (multiplicity - 1)!, and a constant for a
+    multiple of the degree.
     """
     places: dict[Vector, tuple[int, int]] = {}
     for i, form in enumerate(rows):
@@ -50,7 +51,7 @@ def split_multiples(
         else:
             rest.append(factor)
 
-    multiples = []
+    binomials = []
     for row, powers in sorted(found.items()):
         if grading is not None:
             count, first = powers.pop(0, 0), 1
@@ -63,8 +64,8 @@ def split_multiples(
             count = last - first
             powers.subtract(range(first, last))
         if count:
-            multiples.append(Multiple(row, count + 1, 1 - first))
+            binomials.append(Binomial(row, count + 1, 1 - first))
             scalar *= Fraction(factorial(count))
         sign, line = split_line(rows[row])
         rest += [Linear(line, sign, j, power) for j, power in sorted(powers.items()) if power]
-    return tuple(multiples), replace(weight, scalar=scalar, linear=tuple(rest))
+    return tuple(binomials), replace(weight, scalar=scalar, linear=tuple(rest))

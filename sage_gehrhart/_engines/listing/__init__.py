@@ -1,0 +1,1 @@
+"""The listing engine: it visits the lattice points of one degree, whatever the vertices are."""

@@ -1,0 +1,184 @@
+"""Products of polytopes or of cones, whose factors are planned and computed by themselves."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from fractions import Fraction
+from functools import reduce
+from math import prod
+from typing import TypeVar
+
+from .._base.budget import Budget, OverBudget
+from .._base.numbers import to_sage
+from .._base.vectors import Rows, Vector
+from .._engines.interface import Goal, Offer, Request, Unsuitable
+from .._input.description import Description
+from .._results.series import Series
+from .._runtime.runner import Runner
+from .._weight.terms import Terms
+from .._weight.weight import Factor, Product, Weight, partial_degrees
+from .planner import Planner
+
+T = TypeVar("T")
+
+#: Each factor's problem takes about this long to set up, and each product of series to form.
+_SECONDS_PER_FACTOR = 0.002
+_MOST_TERMS = 2000
+#: Looking for redundant rows that tie the factors together pays beyond this many seconds.
+_WORTH_PRESOLVING = 0.2
+
+
+def _blocks(description: Description) -> list[list[int]]:
+    """Return the classes of coordinates that rows connect."""
+    d = description
+    blocks = [{i} for i in range(d.coordinates)]
+    for row in (*d.inequalities, *d.equations, *d.strict):
+        support = {i for i, c in enumerate(row[: d.coordinates]) if c}
+        if len(support) > 1:
+            joined = set().union(*[block for block in blocks if block & support])
+            blocks = [*[block for block in blocks if not block & support], joined]
+    return sorted(map(sorted, blocks))
+
+
+def _separated(weight: Weight, places: list[int]) -> list[Product]:
+    """Multiply out those factors whose variables lie in several blocks, given by ``places``."""
+
+    def mixes(factor: Factor) -> bool:
+        return len({b for b, e in zip(places, partial_degrees(factor), strict=False) if e}) > 1
+
+    products = []
+    for scalar, factors in weight.products:
+        mixed = Product(scalar, tuple([(f, e) for f, e in factors if mixes(f)]))
+        if not mixed.is_expanded and mixed.most_terms > _MOST_TERMS:
+            raise Unsuitable("the weight ties the factors together")
+        rest = Product(Fraction(1), tuple([(f, e) for f, e in factors if not mixes(f)]))
+        for monomial, c in mixed.expand(weight.variables).items():
+            products.append(
+                rest.times(*Weight.from_terms({monomial: c}, weight.variables).products)
+            )
+    if len(products) > _MOST_TERMS:
+        raise Unsuitable("the weight ties the factors together")
+    return products
+
+
+def _factor(
+    description: Description, block: list[int], factors: list[tuple[Factor, int]]
+) -> Description:
+    d = description
+    kept = [*block, *range(d.coordinates, d.ambient)]
+
+    def cut(vector: Vector) -> Vector:
+        return tuple([vector[i] for i in kept])
+
+    def rows(given: Rows) -> Rows:
+        return tuple([cut(row) for row in given if any(row[i] for i in block)])
+
+    def project(factor: Factor) -> Terms:
+        return {cut(monomial): c for monomial, c in factor}
+
+    weight = Weight(d.weight.variables, (Product(Fraction(1), tuple(factors)),))
+    return replace(
+        d,
+        ambient=len(kept),
+        grading=tuple([d.grading[i] for i in kept]),
+        weight=weight.transformed(project, len(kept)),
+        inequalities=rows(d.inequalities),
+        equations=rows(d.equations),
+        strict=rows(d.strict),
+    )
+
+
+class ProductOffer(Offer):
+    """The weight is a sum of terms, each a scalar times one weight on each factor."""
+
+    def __init__(
+        self,
+        request: Request,
+        budget: Budget,
+        planner: Callable[[Description, Goal], Planner | None],
+    ) -> None:
+        """``planner`` returns ``None`` for a factor without points of positive degree."""
+        self._request = request
+        if ProductOffer not in request.notes:
+            request.notes[ProductOffer] = self._split(budget), {}
+        self._terms: list[tuple[Fraction, list[Description]]]
+        self._planners: dict[Description, Planner | None]
+        self._terms, self._planners = request.notes[ProductOffer]
+        distinct = dict.fromkeys(factor for _, factors in self._terms for factor in factors)
+        products = len(self._terms) * len(self._terms[0][1]) * (request.goal.kind == "series")
+        self.seconds = _SECONDS_PER_FACTOR * (len(distinct) + products / 4)
+        if self.seconds > budget.rival:
+            raise Unsuitable("another engine is done before the factors are prepared")
+        if self.seconds > 8 * budget.seconds:
+            raise OverBudget
+        options = []
+        for factor in distinct:
+            if factor not in self._planners:
+                self._planners[factor] = planner(factor, request.goal)
+            if (found := self._planners[factor]) is None:
+                raise Unsuitable("a factor is a single point")
+            options.append(found.best(budget.seconds))
+        self.seconds += sum(option.seconds for option in options)
+        #: The engine of the dearest factor.
+        self.algorithm = max(options, key=lambda option: option.seconds).engine.name
+
+    def _split(self, budget: Budget) -> list[tuple[Fraction, list[Description]]]:
+        request = self._request
+        d, weight = request.region.description, request.weight
+        # The degree of a point of a product of cones belongs to no factor.
+        cones = request.goal.kind == "series" and weight.variables == d.ambient
+        if (
+            d.generators is not None
+            or d.lattice is not None
+            or request.monomials
+            or not (d.polytope or cones)
+        ):
+            raise Unsuitable("only polytopes and the series of cones are split into factors")
+        if len(blocks := _blocks(d)) < 2:
+            if budget.seconds < _WORTH_PRESOLVING / 10:
+                raise OverBudget
+            blocks = _blocks(d := request.region.system().reduced())
+        if len(blocks) < 2:
+            raise Unsuitable("the set is no product")
+        places = [
+            next(b for b, block in enumerate(blocks) if i in block) for i in range(d.coordinates)
+        ]
+        terms = []
+        for scalar, factors in _separated(weight, places):
+            parts: list[list[tuple[Factor, int]]] = [[] for _ in blocks]
+            for factor, power in factors:
+                used = (b for b, e in zip(places, partial_degrees(factor), strict=False) if e)
+                parts[next(used, 0)].append((factor, power))
+            terms.append((scalar, [_factor(d, *pair) for pair in zip(blocks, parts, strict=True)]))
+        return terms
+
+    @property
+    def details(self) -> str:
+        return f"factors {len(self._terms[0][1])}, separate terms of the weight {len(self._terms)}"
+
+    def _results(self, compute: Callable[[Offer], T]) -> list[tuple[Fraction, list[T]]]:
+        found = {
+            factor: planner.run(lambda offer, _: compute(offer))
+            for factor, planner in self._planners.items()
+            if planner is not None
+        }
+        return [(scalar, [found[f] for f in factors]) for scalar, factors in self._terms]
+
+    def series(self, runner: Runner) -> list[Series]:
+        d, weight = self._request.region.description, self._request.weight
+        times = Series.hadamard if d.polytope else Series.__mul__
+        results = self._results(lambda offer: offer.series(runner)[0])
+        total = sum((reduce(times, parts) * to_sage(c) for c, parts in results), Series.zero())
+        # A quasipolynomial need not give degree 0, and a strict row may involve k alone.
+        origin = 0 if d.strict else weight((0,) * weight.variables)
+        return [total + Series(to_sage(origin) - total.coefficient(0), {})]
+
+    def values(self, runner: Runner) -> list[Fraction]:
+        results = self._results(lambda offer: offer.values(runner))
+        terms = [[c * prod(column) for column in zip(*parts, strict=True)] for c, parts in results]
+        return [sum(column, Fraction(0)) for column in zip(*terms, strict=True)]
+
+    def integral(self, runner: Runner) -> Fraction:
+        results = self._results(lambda offer: offer.integral(runner))
+        return sum((c * prod(parts) for c, parts in results), Fraction(0))

@@ -1,0 +1,114 @@
+"""The planner's choices: after a sample that missed, after a failure, and without vertices."""
+
+from fractions import Fraction
+from math import comb, inf
+
+import pytest
+from reference import build, cases, t
+
+from sage_gehrhart import GeneralizedEhrhart
+from sage_gehrhart._base.budget import OverBudget
+from sage_gehrhart._base.vectors import negated, unit
+from sage_gehrhart._engines.interface import SERIES, Engine, Offer, Request, Unsuitable
+from sage_gehrhart._geometry.hull import NormalizHull
+from sage_gehrhart._planning.planner import Formulation, Planner
+
+
+class Mock(Offer):
+    def __init__(self, result, seconds, truly=None):
+        self.result, self.seconds, self.truly = result, seconds, truly or seconds
+
+    def refine(self):
+        self.seconds = self.truly
+
+    def integral(self, runner):
+        if isinstance(self.result, Exception):
+            raise self.result
+        return self.result
+
+
+def solve(*offers):
+    request = Request(Mock(None, 1), None, SERIES)
+    request.region.rest = lambda: None
+    engines = [Engine("mock", o if callable(o) else lambda *_, o=o: o) for o in offers]
+    planner = Planner(lambda _: [Formulation(request)], engines)
+    return planner.run(lambda offer, _: offer.integral(None))
+
+
+def after(seconds, offer, granted=None):
+    def ask(request, budget):
+        if granted is not None:
+            granted.append(budget.seconds)
+        if budget.seconds < seconds:
+            raise OverBudget
+        return offer
+
+    return ask
+
+
+def declining(*_):
+    raise Unsuitable("not mine")
+
+
+def test_the_true_size_changes_the_plan():
+    assert solve(Mock("missed", 0.001, truly=100), Mock("steady", 2)) == "steady"
+
+
+@pytest.mark.parametrize("error", [MemoryError("room"), OverflowError("word")])
+def test_another_engine_takes_over(error):
+    assert solve(Mock(error, 0.001), declining, Mock("next", 50)) == "next"
+    with pytest.raises(type(error), match=str(error)):
+        solve(declining, Mock(error, 0.001))
+
+
+def test_budgets_grow_but_stay_below_the_best_offer():
+    assert solve(after(3, Mock("late", 1))) == "late"
+    assert solve(Mock("slow", 100), after(3, Mock("late", 1))) == "late"
+    granted = []
+    assert solve(Mock("fair", 2), after(inf, None, granted)) == "fair"
+    assert granted == sorted(granted) and sum(granted) < 0.4
+
+
+def test_no_refusal_while_another_engine_may_succeed():
+    assert solve(Mock(MemoryError(), inf), after(1000, Mock("late", 1))) == "late"
+
+
+@pytest.mark.parametrize("q", [10**9 + 7, 10**15 + 37, 10**40 + 121])
+def test_one_vertex_of_large_degree(q):
+    vertices = [[i, i * i] for i in range(10)] + [[Fraction(1, 2) + Fraction(1, q), Fraction(2, 5)]]
+    # Column i holds the points from i^2 to 9i.
+    assert GeneralizedEhrhart.from_vertices(vertices)(1) == sum(
+        9 * i - i * i + 1 for i in range(10)
+    )
+    assert GeneralizedEhrhart.from_vertices(vertices)(10**6) == GeneralizedEhrhart.from_vertices(
+        vertices
+    )(10**6, algorithm="listing")
+
+
+def test_no_hull_for_the_rank_the_interior_and_the_plan(monkeypatch):
+    def unfinished(self, seconds):
+        assert seconds < inf
+        raise OverBudget
+
+    monkeypatch.setattr(NormalizHull, "result", unfinished)
+    ehrhart = build(cases("reach")["hypersimplex"])
+    assert (ehrhart.rank(), ehrhart.expected_degree()) == (40, 41)
+    assert ehrhart.plan().algorithm == "transfer"
+    # The centre is the only interior point of degree 2.
+    assert ehrhart.interior().coefficients(3) == [0, 0, 40]
+
+
+def test_an_empty_set_with_an_unbounded_closure():
+    strict = [[0, 1, 0], [0, -1, 0]]
+    assert GeneralizedEhrhart.from_constraints([[0, 0, 1]], strict=strict).series() == 0
+    cone = GeneralizedEhrhart.from_constraints([[0, 0, 1]], strict=strict, grading=[1, -1])
+    assert (cone.rank(), cone.series()) == (0, 0)
+
+
+def test_a_loop_over_values_ends_with_the_series():
+    vertices = [v for i in range(5) for v in (unit(i, 5), negated(unit(i, 5)))]
+    ehrhart = GeneralizedEhrhart.from_vertices(vertices)
+    assert [ehrhart(k) for k in range(30)] == [
+        sum(2**j * comb(5, j) * comb(k, j) for j in range(6)) for k in range(30)
+    ]
+    assert ehrhart._known("series", "auto").fraction() == (1 + t) ** 5 / (1 - t) ** 6
