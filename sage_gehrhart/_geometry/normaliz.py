@@ -4,19 +4,39 @@ from __future__ import annotations
 
 import time
 from collections.abc import Iterable, Mapping, Sequence
-from math import inf
+from itertools import zip_longest
+from math import inf, prod
 from typing import Any, cast
 
 from .._base.budget import OverBudget
+from .._base.vectors import dot
 from .._runtime.child import Child
 from .._runtime.runner import Runner
 from .._runtime.threads import POLL_SECONDS
 from .normaliz_call import compute
-from .normaliz_inline import HULL, compute_inline, is_small
+from .normaliz_inline import HULL, Inputs, compute_inline, is_small
 
 Matrices = Mapping[str, Iterable[Iterable[int]]]
 #: One nested list of integers for each property, in PyNormaliz's layout.
 Answers = list[Any]
+
+
+def _may_overflow(inputs: Inputs) -> bool:
+    """
+    Tell whether a product of two minors, as in a step of a convex hull, may exceed a word.
+
+    Normaliz first tries machine integers, and notices an overflow only if what is left of the
+    result is large. With entries near powers of 2 it can be small, and the hull is then wrong.
+    """
+    rows = [row for matrix in inputs.values() for row in matrix]
+    order = min(len(rows), max(map(len, rows), default=0))
+
+    def hadamard(vectors: Iterable[Sequence[int]]) -> int:
+        """Bound the square of a largest minor times that of a minor with one row less."""
+        squares = sorted([dot(v, v) or 1 for v in vectors], reverse=True)[:order]
+        return prod(squares) * prod(squares[:-1])
+
+    return bool(hadamard(rows) >> 122 and hadamard(zip_longest(*rows, fillvalue=0)) >> 122)
 
 
 class Query:
@@ -32,6 +52,8 @@ class Query:
     ) -> None:
         self._inputs = {name: [list(map(int, r)) for r in rows] for name, rows in inputs.items()}
         self._properties, self._options = list(properties), list(options)
+        if _may_overflow(self._inputs):
+            self._options.append("BigInt")
         self._child: Child | None = None
         self._answers: Answers | None = None
 

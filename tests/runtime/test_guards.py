@@ -78,7 +78,7 @@ def test_refusals_under_a_memory_cap():
 def endless_hull():
     random = Random(0)
     points = [[random.randint(-9, 9) for _ in range(16)] for _ in range(200)]
-    return GeneralizedEhrhart.from_vertices(points).rank()
+    return GeneralizedEhrhart.from_vertices(points).stanley_decomposition()
 
 
 def endless_reduction():
@@ -120,5 +120,7 @@ def test_an_object_survives_an_interruption_of_normaliz(monkeypatch):
 
     with monkeypatch.context() as patch, pytest.raises(AlarmInterrupt):
         patch.setattr(Query, "result", interrupted)
-        ehrhart.virtual_multiplicity()
-    assert ehrhart.virtual_multiplicity() == rational(case["virtual_multiplicity"])
+        ehrhart.virtual_multiplicity(algorithm="vertices")
+    assert ehrhart.virtual_multiplicity(algorithm="vertices") == rational(
+        case["virtual_multiplicity"]
+    )

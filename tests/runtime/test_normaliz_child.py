@@ -204,6 +204,14 @@ def test_integers_beyond_the_limit_on_digits():
     assert sorted(rays) == [[0, 1], [10**5000, 1]]
 
 
+def test_an_overflow_that_normaliz_would_not_notice():
+    # With machine integers it drops the second row.
+    n = 2**31 + 1
+    rows = [(2 * n, 2, n - 2), (-2 * n, 4 * n - 8, 3 * n - 4), (-2, 0, 1), (-2, -2, 1)]
+    rays = [[4 - n, -2 * n, 2 * n], [-1, 2, 2], [1, -1, 2], [1, 0, 2]]
+    assert query({"inequalities": rows}, ["ExtremeRays"]) == [rays]
+
+
 def test_a_long_hull_shows_on_the_progress_line(capsys):
     with runner(progress=True), pytest.raises(OverBudget):
         endless().result(0.3)

@@ -17,6 +17,9 @@ PYBIND11_MODULE(_native, module) {
       if (error) std::rethrow_exception(error);
     } catch (const Stopped& stopped) {
       PyErr_SetString(PyExc_InterruptedError, stopped.what());
+    } catch (const std::bad_alloc&) {
+      PyErr_SetString(PyExc_MemoryError,
+                      "an engine ran out of memory; try fewer threads, or see what plan() offers");
     }
   });
   module.attr("PRIME_BITS") = kPrimeBits;
