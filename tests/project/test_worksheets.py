@@ -1,5 +1,6 @@
 """The worksheets, executed in Sage's Jupyter kernel."""
 
+import json
 import sys
 from fractions import Fraction
 from functools import cache
@@ -102,6 +103,10 @@ def test_voting():
     assert "(True, 1717/8192)" in found
     assert "10658098255011916449318509/14352135440302080000000000" in found
     assert "2988379676768359/12173449145352192" in found
+    known = json.loads((TESTS / "cases" / "election-limits.json").read_text())
+    runoff = float(Fraction(known["four-instant-runoff-efficiency"]))
+    assert f"instant_runoff_put 523/540 0.968518 {runoff:.6f}" in found[-1]
+    assert "kemeny_young 1 1.00000 1.00000" in found[-1]
 
 
 def test_weights():
