@@ -68,13 +68,6 @@ def _too_long() -> Unsuitable:
     )
 
 
-def _precedences(constraints: Constraints, packing: Packing) -> Arcs:
-    """Return the order of the variables that an order polytope or a chain polytope comes from."""
-    links = (row.linear for row in constraints.facets if row.relation == Relation.CLOSED)
-    pairs = [sorted(form, key=lambda term: term[1]) for form in links if len(form) == 2]
-    return [(u, v) for (u, a), (v, b) in pairs if a < 0 < b] or packing.order or []
-
-
 class TransferOffer(Offer):
     """It is ready once :meth:`prepare` has returned."""
 
@@ -100,12 +93,12 @@ class TransferOffer(Offer):
         self._slices = self._cut_into_slices()
         self._heights = np.array([float(s.last - self._least[s.side]) for s in self._slices])
         last = max(s.last for s in self._slices)
-        self._bound = weights.bound(self._system.box(last))
+        self._bound = weights.bound(self._system.box(last, False))
         self._vectors = -(-lifting.prime_count(self._bound) // lifting.LANES)
         self._search = Search(
             constraints,
             self._system,
-            before=_precedences(constraints, packing),
+            packing=packing,
             top=[s for s in self._slices if s.side == Side.ZERO][-1],
             least=self._least[Side.ZERO],
             heights=self._heights,

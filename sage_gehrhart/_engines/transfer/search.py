@@ -7,7 +7,7 @@ Work is counted, not timed, so that the outcome depends on the problem alone.
 
 from __future__ import annotations
 
-from collections.abc import Generator, Iterable, Sequence
+from collections.abc import Generator, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from math import inf, log
 from typing import NamedTuple
@@ -18,7 +18,8 @@ from numpy.typing import NDArray
 from ..._kernels import _native
 from ..._runtime.memory import available_memory
 from .constraints import Constraints, Relation, Side
-from .perfect import Arcs
+from .perfect import Arcs, Packing
+from .unimodular import signing
 
 #: The kernel counts its work in units of this many seconds.
 WORK_SECONDS = 1e-9
@@ -29,10 +30,15 @@ _FIRST_LAP = 3e5
 #: A lap of the race is kept to about this much work by dropping the orders that promise least.
 _LAP = 5e7
 #: Beyond this, a diagram is left to the job, which shows progress.
-_LONGEST_PROBE = 3e9
+_LONGEST_PROBE = 1e9
 #: Less work than this says little about higher degrees.
 _TELLING = 2e5
-_ROUNDS = 3
+#: The first order gets as much work as it takes to find this many others.
+_FIRST_TRY = 20
+#: Ties are broken by lot. While it seems worth it, further rounds draw more lots.
+_SEEDS = (range(1), range(1, 4), range(4, 16))
+#: States often grow like a binomial coefficient, which is close to a power of a shifted height.
+_SHIFT = 2.5
 
 _SLOTS, _OPEN, _NEWEST, _OLDEST, _SHORTEST_ROW, _NEIGHBOURS = range(6)
 
@@ -67,13 +73,34 @@ class Probe:
     slice: Slice
     diagram: _native.Diagram
     height: int
-    #: The power of height + 2 with which the work grows.
-    exponent: float = 0.0
+    #: The power of height + ``_SHIFT`` with which the work grows.
+    exponent: float = 1.0
 
     def scales(self, heights: NDArray[np.float64]) -> NDArray[np.float64]:
         """Estimate the sizes of the diagrams at other heights, as multiples of this one."""
-        ratios = np.maximum(heights + 2, 1) / (self.height + 2)
+        ratios = np.maximum(heights + _SHIFT, 1) / (self.height + _SHIFT)
         return np.where(heights < 0, 0.0, np.exp(np.minimum(self.exponent * np.log(ratios), 200)))
+
+
+def _precedences(constraints: Constraints) -> Arcs:
+    """Order the variables as in a poset, or as the edges into a node precede those out of it."""
+    most = max(constraints.coordinates // 2, 2)
+    rows = [row for row in constraints.facets if len(row.linear) <= most]
+    # Equations come with either sign, but what leaves one node should enter the other.
+    ends: dict[int, list[tuple[int, int]]] = {}
+    for i, row in enumerate(rows):
+        for v, c in row.linear if row.relation == Relation.EQUATION else ():
+            ends.setdefault(v, []).append((i, 1 if c > 0 else -1))
+    pairs = (pair for pair in ends.values() if len(pair) == 2)
+    signs = signing((i, j, -a * b) for (i, a), (j, b) in pairs) or {}
+    return [
+        (u, v)
+        for i, row in enumerate(rows)
+        for u, a in row.linear
+        if a * signs.get(i, 1) < 0
+        for v, b in row.linear
+        if a * b < 0
+    ]
 
 
 class Search:
@@ -88,15 +115,14 @@ class Search:
         constraints: Constraints,
         system: _native.TransferSystem,
         *,
-        before: Arcs,
+        packing: Packing,
         top: Slice,
         least: int,
         heights: NDArray[np.float64],
         burden: float,
     ) -> None:
-        self._constraints, self._system, self._before = constraints, system, before
+        self._constraints, self._system, self._packing = constraints, system, packing
         self._top, self._least, self._heights, self._burden = top, least, heights, burden
-        self._tried: set[tuple[int, ...]] = set()
         self._spent = 0.0
         #: The latest estimate of all the work, and whether it rests on finished diagrams.
         self.seconds, self.measured = inf, False
@@ -110,98 +136,108 @@ class Search:
         work = diagram.projected_work * (1 + self._burden) * probe.scales(self._heights).sum()
         return float(work + diagram.overhead * len(self._heights)) * WORK_SECONDS
 
-    def _orders(self, seeds: Iterable[int]) -> Iterable[Sequence[int]]:
-        greedy, before = self._system.greedy_order, self._before
+    def _orders(self, seeds: Iterable[int]) -> Iterator[Sequence[int]]:
+        greedy, size = self._system.greedy_order, self._constraints.variables
+        before = _precedences(self._constraints) or self._packing.order or []
         after = [(v, u) for u, v in before]
+        # The other priorities need neighbours, which only short rows make.
+        sparse = any(1 < len(row.linear) <= max(size // 2, 4) for row in self._constraints.rows)
         for seed in seeds:
             yield greedy(_SLOTS, [], seed)
             if seed == 0:
-                given = range(1, self._constraints.variables)
-                yield from (given, given[::-1])
+                yield from (range(1, size), range(size - 1, 0, -1))
             for arcs in (before, after) if before else ():
-                yield from (greedy(priority, arcs, seed) for priority in (_NEWEST, _OLDEST, _SLOTS))
-            for priority in (_NEIGHBOURS, _OPEN, _SHORTEST_ROW, _OLDEST, _NEWEST):
+                for priority in (_NEWEST, _OLDEST, _SLOTS, _SHORTEST_ROW):
+                    yield greedy(priority, arcs, seed)
+            for priority in (_NEIGHBOURS, _OPEN, _SHORTEST_ROW, _OLDEST, _NEWEST) * sparse:
                 yield greedy(priority, [], seed)
 
     def run(self) -> Generator[float, None, Probe]:
         """Return the best probe, and meanwhile yield the seconds that each step takes."""
-        rows = [row for row in self._constraints.rows if row.relation != Relation.IMPLIED]
-        variables = self._constraints.variables
-        per_order = 3e4 + 20 * variables * (variables + sum(len(row.form) for row in rows))
-        best: Probe | None = None
-        for round in range(_ROUNDS):
-            field = [best.arrangement] if best else []
-            for order in self._orders(range(4**round // 2, 4**round) if round else (0,)):
+        size = self._constraints.variables
+        entries = sum(len(row.form) for row in self._constraints.facets if len(row.linear) > 1)
+        per_order = 1e5 + 20 * size * (size + entries)
+        yield self._spend(per_order)
+        # A small problem is done before other orders are even found.
+        first = Arrangement(tuple(self._system.parents(self._system.greedy_order(_SLOTS, [], 0))))
+        best = self._probe(first, self._top.last - self._least)
+        yield self._spend(best.diagram.overhead)
+        best.diagram.advance(_FIRST_TRY * per_order / best.scales(self._heights).sum(), inf)
+        yield self._spend(best.diagram.work)
+        self.seconds = self._seconds(best)
+        if best.diagram.done or self.seconds < _FIRST_TRY * self._spent:
+            self.measured = best.diagram.done
+            return best
+
+        tried = {first}
+        for seeds in _SEEDS:
+            field = [best.arrangement]
+            for order in self._orders(seeds):
                 yield self._spend(per_order)
-                parents = tuple(self._system.parents(order))
-                if parents in self._tried:
-                    continue
-                self._tried.add(parents)
-                field.append(Arrangement(parents))
-                if len(self._tried) == 1:
-                    # An upper bound may show that there is nothing to gain.
-                    best = self._unbuilt(field[0])
-                    self.seconds = self._seconds(best)
-                    yield self._spend(best.diagram.overhead)
-                    if self.seconds < 30 * self._spent:
-                        return best
-            if round and len(field) == 1:
+                if (found := Arrangement(tuple(self._system.parents(order)))) not in tried:
+                    tried.add(found)
+                    field.append(found)
+            if len(field) > 1 or seeds is _SEEDS[0]:
+                best = yield from self._climb(field)
+            if self.seconds * _SHARE < 3 * self._spent or best.diagram.work > _LONGEST_PROBE / 10:
                 break
-            best = yield from self._climb(field)
-            if self.seconds * _SHARE < 3 * self._spent:
-                break
-        assert best is not None
         return best
 
-    def _unbuilt(self, arrangement: Arrangement) -> Probe:
-        diagram = self._top.diagram(self._system, arrangement)
-        return Probe(arrangement, self._top, diagram, self._top.last - self._least, 1.0)
-
-    def _slice(self, height: int) -> Slice:
-        last = self._least + height
-        return Slice(last if self._top.first == self._top.last else 0, last, Side.ZERO)
+    def _probe(self, arrangement: Arrangement, height: int) -> Probe:
+        top, last = self._top, self._least + height
+        first = top.first if last == top.last else last if top.first == top.last else 0
+        part = Slice(first, last, Side.ZERO)
+        return Probe(arrangement, part, part.diagram(self._system, arrangement), height)
 
     def _climb(self, field: list[Arrangement]) -> Generator[float, None, Probe]:
         top = self._top.last - self._least
         height, lower = min(top, 2), None
         self.measured = False
-        field = yield from self._with_loose_boxes(field, self._slice(height))
+        field = yield from self._with_loose_boxes(field, height)
         while True:
-            part = self._top if height == top else self._slice(height)
-            probes = [Probe(a, part, part.diagram(self._system, a), height, 1.0) for a in field]
-            yield self._spend(sum(probe.diagram.overhead for probe in probes))
+            probes = []
+            for arrangement in field:
+                probes.append(self._probe(arrangement, height))
+                yield self._spend(probes[-1].diagram.overhead)
             probes = yield from self._race(probes, height == top)
             best, work = probes[0], probes[0].diagram.projected_work
-            if not best.diagram.done and height < top:
-                # Even a low degree is out of reach, and the work is at least linear in it.
-                self.seconds = self._seconds(best)
+            if not best.diagram.done:
+                self.seconds, self.measured = self._seconds(best), False
                 return best
-            if lower is not None and work > lower.diagram.work:
-                best.exponent = log(work / lower.diagram.work) / log(
-                    (height + 2) / (lower.height + 2)
-                )
-                self.measured = best.diagram.done and (work > _TELLING or 3 * height > top)
-            if self.measured or height == top:
-                self.seconds, self.measured = self._seconds(best), best.diagram.done
-                settled = len(probes) == 1 and work > min(3e8, 0.003 * self.seconds / WORK_SECONDS)
-                if height == top or settled or self._spent > _SHARE * self.seconds or work > 3e8:
+            if lower is None and height < top and work > _TELLING:
+                lower = self._probe(best.arrangement, height // 2)
+                lower.diagram.advance(work, inf)
+                yield self._spend(lower.diagram.work)
+            if lower is not None and work > lower.diagram.work > 0:
+                ratio = (height + _SHIFT) / (lower.height + _SHIFT)
+                best.exponent = log(work / lower.diagram.work, ratio)
+                self.measured |= work > _TELLING or 3 * height > top
+            self.measured |= height == top
+            if self.measured or work > _LONGEST_PROBE / 10:
+                self.seconds = self._seconds(best)
+                enough = self.seconds / WORK_SECONDS * (0.003 if len(probes) == 1 else 1)
+                if height == top or work > min(enough, _LONGEST_PROBE / 10):
                     return best
-            # An empty slice says nothing about the orders.
+                if self._spent > _SHARE * self.seconds:
+                    return best
+            # A slice that is plainly empty says nothing about the orders.
             if work > 0:
                 field, lower = [probe.arrangement for probe in probes], best
             height = min(top, height * 3 if work < _TELLING / 10 else height * 3 // 2 + 1)
 
     def _with_loose_boxes(
-        self, field: list[Arrangement], part: Slice
+        self, field: list[Arrangement], height: int
     ) -> Generator[float, None, list[Arrangement]]:
         """Add the loose form of each arrangement in which that has a symmetry."""
-        result = []
-        for arrangement in field:
-            loose = Arrangement(arrangement.parents, True)
-            diagram = part.diagram(self._system, loose)
-            yield self._spend(diagram.overhead)
-            result += [arrangement, loose] if diagram.has_symmetry else [arrangement]
-        return list(dict.fromkeys(result))
+        if self._system.box(self._top.last, True) == self._system.box(self._top.last, False):
+            return field
+        result = list(field)
+        for parents, _ in field:
+            loose = self._probe(Arrangement(parents, True), height)
+            yield self._spend(loose.diagram.overhead)
+            if loose.diagram.has_symmetry and loose.arrangement not in result:
+                result.append(loose.arrangement)
+        return result
 
     def _race(self, probes: list[Probe], final: bool) -> Generator[float, None, list[Probe]]:
         """Return the probes that finish first, or else those that promise most, the best first."""
@@ -210,24 +246,19 @@ class Search:
             memory = available_memory() if limit > _LAP else inf
             for probe in probes:
                 diagram = probe.diagram
-                yield (
-                    0.0
-                    if diagram.done
-                    else self._spend(
-                        max(min(limit, margin, diagram.projected_work) - diagram.work, 0)
-                    )
-                )
+                goal = min(limit, margin, diagram.projected_work)
+                yield self._spend(max(goal - diagram.work, 0))
                 if diagram.advance(min(limit, margin), memory):
                     # An order that is a little behind may grow more slowly.
-                    margin = min(margin, diagram.work * (1 if final else 1.3) + _TELLING / 2)
-            probes.sort(key=lambda probe: probe.diagram.projected_work)
-            finished = [p for p in probes if p.diagram.done and p.diagram.work <= margin]
-            if finished and (final or limit >= margin):
-                return finished
+                    margin = min(margin, diagram.work * (1 if final else 1.3 ) + _TELLING / 2 * (not final))
+            probes.sort(key=lambda probe: (not probe.diagram.done, probe.diagram.projected_work))
+            leader = probes[0].diagram
+            if leader.done and (final or limit >= margin):
+                return [p for p in probes if p.diagram.done and p.diagram.work <= margin]
             if final:
                 self.seconds = self._seconds(probes[0])
-            if limit >= _LONGEST_PROBE or (final and self._spent > _SHARE * self.seconds):
+            known = leader.work > 2 * _SHARE * leader.projected_work
+            if limit >= _LONGEST_PROBE or (final and known and self._spent > _SHARE * self.seconds):
                 return probes
             limit *= 3
-            probes = finished + [p for p in probes if not p.diagram.done]
             del probes[max(int(_LAP / limit), 1 + (limit < 10 * _LAP)) :]

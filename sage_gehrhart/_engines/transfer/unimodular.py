@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from math import lcm
 
 from .constraints import Form
@@ -65,13 +65,13 @@ def _blocks(matrix: Iterable[Form]) -> Iterable[list[Form]]:
     return blocks.values()
 
 
-def _has_signs(edges: Iterable[tuple[Hashable, Hashable, int]]) -> bool:
-    """Whether the nodes can be given signs whose product along each edge is the edge's sign."""
-    neighbours: dict[Hashable, list[tuple[Hashable, int]]] = {}
+def signing(edges: Iterable[tuple[int, int, int]]) -> dict[int, int] | None:
+    """Return signs of the nodes whose product along each edge is the edge's sign, if there are."""
+    neighbours: dict[int, list[tuple[int, int]]] = {}
     for u, v, sign in edges:
         neighbours.setdefault(u, []).append((v, sign))
         neighbours.setdefault(v, []).append((u, sign))
-    signs: dict[Hashable, int] = {}
+    signs: dict[int, int] = {}
     for start in neighbours:
         reached = [] if start in signs else [start]
         signs.setdefault(start, 1)
@@ -81,21 +81,21 @@ def _has_signs(edges: Iterable[tuple[Hashable, Hashable, int]]) -> bool:
                     signs[v] = signs[u] * sign
                     reached.append(v)
                 elif signs[v] != signs[u] * sign:
-                    return False
-    return True
+                    return None
+    return signs
 
 
 def _of_block(rows: Sequence[Form]) -> int | None:
     if all(len(row) == 2 for row in rows):
         # The incidence matrix of a bidirected graph; with the right signs, of a directed one.
-        return 1 if _has_signs((i, j, -a * b) for (i, a), (j, b) in rows) else 2
+        return 2 if signing((i, j, -a * b) for (i, a), (j, b) in rows) is None else 1
     entries = ((~i, j, c) for i, row in enumerate(rows) for j, c in row)
-    if len(rows) > _MOST_PAIRED or not _has_signs(entries):
+    if len(rows) > _MOST_PAIRED or signing(entries) is None:
         return None
     # With these signs, the rows are indicators of sets.
     sets = list(map(_support, rows))
     crossing = {a: [b for b in sets if a & b not in (0, a, b)] for a in sets}
-    two_laminar_families = _has_signs((a, b, -1) for a in sets for b in crossing[a])
+    two_laminar_families = signing((a, b, -1) for a in sets for b in crossing[a]) is not None
     return 1 if two_laminar_families or _are_intervals(crossing) else None
 
 

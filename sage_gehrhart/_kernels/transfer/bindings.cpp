@@ -76,9 +76,9 @@ void bind(py::module_& module) {
                  .empty;
            })
       .def("box",
-           [](const System& self, const Int& last) {
+           [](const System& self, const Int& last, bool loose) {
              std::vector<std::pair<int64_t, int64_t>> box;
-             for (Range range : boxed(self, {0, last.word(), Side::kClosure}, false).box)
+             for (Range range : boxed(self, {0, last.word(), Side::kClosure}, loose).box)
                box.emplace_back(range.low, range.high);
              return box;
            })

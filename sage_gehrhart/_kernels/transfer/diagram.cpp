@@ -293,12 +293,18 @@ std::vector<Counts> Diagram::counts() const {
   std::vector<Counts> result = counts_;
   std::vector<int> open = waiting_;
   for (int variable : open) result[variable].states = states_[variable].size();
+  // Later layers are taken to fill the same share of their capacity, or a growing one if the
+  // latest layers did.
+  const auto share_of = [&](int v) { return std::min(result[v].states / nodes_[v].capacity, 1.0); };
+  double growth = 1;
+  if (const size_t layers = std::min<size_t>(built_.size() / 2, 6); layers && !open.empty())
+    growth = std::pow(share_of(open.back()) / (share_of(*(built_.end() - layers)) + 1e-200),
+                      1.0 / layers);
   while (!open.empty()) {
     const Node& node = nodes_[open.back()];
     open.pop_back();
     Counts& own = result[node.variable];
-    // Later layers are taken to fill the same share of their capacity as this one.
-    const double share = std::min(own.states / node.capacity, 1.0);
+    const double share = std::min(share_of(node.variable) * std::max(growth, 1.0), 1.0);
     if (own.positions == 0) {
       double next = 0;
       for (int child : node.children) next = std::max(next, share * nodes_[child].capacity);

@@ -1,0 +1,191 @@
+"""The transfer engine against enumeration, theorems and the stored cases."""
+
+import pickle
+from concurrent.futures import ThreadPoolExecutor
+from fractions import Fraction
+from itertools import combinations, product
+from math import comb, factorial, prod
+from random import Random
+
+import families
+import pytest
+from reference import build, cases, rational, stored_series, t
+
+from sage_gehrhart import GeneralizedEhrhart
+from sage_gehrhart._base.budget import Budget, OverBudget
+from sage_gehrhart._engines.interface import SERIES, Goal, Request
+from sage_gehrhart._engines.transfer.engine import ENGINE
+from sage_gehrhart._geometry.region import Region
+from sage_gehrhart._kernels import _native
+from sage_gehrhart._runtime.runner import Runner
+
+SMALL, REACH = cases("small"), cases("reach")
+OPTIONS = {"algorithm": "transfer", "threads": 1}
+
+
+def request(case, goal):
+    description = build(case)._problem.description
+    return Request(Region(description), description.weight, goal)
+
+
+def values(case, degrees):
+    """Return sums that come from the states themselves, not from a series."""
+    offer = ENGINE.offer(request(case, Goal("values", degrees)), Budget())
+    return offer.values(Runner(bytes, threads=1))
+
+
+def listed(case, k, box):
+    """Sum the weight over the points of a box that satisfy the rows, trying each prefix once."""
+    size = len(box)
+    rows = [(r, 0, None) for r in case["ieqs"]] + [(r, 1, None) for r in case.get("strict", ())]
+    rows += [(r, 0, 0) for r in case.get("eqns", ())]
+    if "grading" in case:
+        rows.append(([-1, *case["grading"]], 0, 0))
+    points = [()]
+    for i in range(size):
+        points = [(*x, c) for x in points for c in box[i]]
+        for r, low, high in rows:
+            if not any(r[i + 2 :]) and (r[i + 1] or i == 0):
+                found = ((x, sum(map(int.__mul__, r, (k, *x)))) for x in points)
+                points = [x for x, v in found if v >= low and high in (None, v)]
+    weight = compile(case.get("weight", "1").replace("^", "**"), "weight", "eval")
+    inside = case.get("inside", lambda x: True)
+    names = [f"x{i + 1}" for i in range(size)]
+    return sum(eval(weight, dict(zip(names, x, strict=True))) for x in points if inside(x))
+
+
+def random_weight(random, size):
+    def x():
+        return f"x{random.randint(1, size)}"
+
+    def linear():
+        return "+".join(f"({random.randint(-2, 3)})*{x()}" for _ in range(random.randint(1, size)))
+
+    everything = [f"x{i + 1}" for i in range(size)]
+    factors = (
+        lambda: "1",
+        lambda: f"{x()}^{random.randint(1, 3)}",
+        lambda: f"({linear()}+{random.randint(-3, 3)})^{random.randint(1, 3)}",
+        lambda: "({0}+1)*({0}+2)*({0}+3)".format(x()),
+        lambda: f"({x()}*{x()}-{x()}^2*{x()}+{x()}+2)",
+        lambda: "(" + "+".join(f"{name}^2" for name in everything) + ")",
+        lambda: "(" + "+".join(everything) + ")^2",
+        lambda: "*".join(f"({name}+1)" for name in everything),
+        lambda: "(" + "+".join(map("*".join, combinations(everything, 2))) + "+1)",
+        lambda: f"({10 ** random.randint(8, 20)}*{x()}-{x()}+1)",
+    )
+    products = (
+        "*".join(random.choice(factors)() for _ in range(random.randint(1, 2)))
+        for _ in range(random.choice((1, 1, 2)))
+    )
+    return "-".join(products) + "+0*" + everything[-1]
+
+
+def random_rows(random, size, count, entries):
+    return [
+        [random.randint(0, 3), *[random.choice(entries) for _ in range(size)]] for _ in range(count)
+    ]
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_values_of_random_rows(seed):
+    random = Random(seed)
+    size = random.randint(1, 5)
+    entries = random.choice(((0, 0, 1, -1), (0, 1, -1, 2, -3), (0, -1, -1, -2), (0, 0, 4, -6, -7)))
+    box = [families.row(size, 1, {i: s}) for i in range(size) for s in (1, -1)]
+    case = {
+        "ieqs": (box if seed % 2 else families.cube(size)["ieqs"])
+        + random_rows(random, size, random.randint(0, 4), entries),
+        "eqns": random_rows(random, size, seed % 3 == 0, entries),
+        "strict": random_rows(random, size, seed % 4 == 0, entries),
+        "weight": random_weight(random, size),
+    }
+    if seed % 5 == 0:
+        form, modulus = [1, *[random.randint(0, 3) for _ in range(size - 1)]], random.randint(2, 4)
+        case["inside"] = lambda x: sum(map(int.__mul__, form, x)) % modulus == 0
+        case["lattice"] = [
+            families.row(size, 0, {i: 1, 0: -form[i] if i else modulus})[1:] for i in range(size)
+        ]
+    top = 3 if size > 3 else 6
+    expected = [listed(case, k, [range(-k, k + 1)] * size) for k in range(top + 1)]
+    ehrhart = build(case)
+    if ehrhart.rank() and ehrhart._problem.description.weight.products:
+        assert values(case, range(1, top + 1)) == expected[1:]
+    else:
+        assert not any(expected[1:])
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_values_of_cones_with_dense_rows(seed):
+    random = Random(seed)
+    size = random.randint(2, 5)
+    rows = [[0, 1, *[random.randint(-2, 2) for _ in range(size - 1)]] for _ in range(3)]
+    case = {
+        "ieqs": families.signs(size) + rows[:1],
+        "strict": rows[1 : random.randint(1, 3)],
+        "grading": [random.choice((1, 1, 2, 3)) for _ in range(size)],
+        "weight": random_weight(random, size),
+    }
+    expected = [listed(case, k, [range(k // g + 1) for g in case["grading"]]) for k in range(1, 7)]
+    assert values(case, range(1, 7)) == expected
+    assert values(case, range(6, 7)) == expected[-1:]
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_states_merge_only_under_true_symmetries(seed):
+    random = Random(seed)
+    height, width = random.choice(((2, 4), (3, 3), (3, 4)))
+    table = [[random.randint(0, 1) for _ in range(width)] for _ in range(height)]
+    table[0][0] = 1
+    size, sums = height * width, list(map(sum, table))
+    case = families.tables(sums, list(map(sum, zip(*table, strict=True))))
+    case["weight"] = random_weight(random, size)
+    if seed % 3 == 0:
+        case["ieqs"] = case["ieqs"] + random.sample(families.cube(size)["ieqs"][size:], seed % 4 + 1)
+    if seed % 4 == 0:
+        case["ieqs"] = case["ieqs"] + [[-c for c in r] for r in case["eqns"][height:]]
+        case["ieqs"][-1][0] += 1
+        case["eqns"] = case["eqns"][:height]
+    box = [range(2 * s + 1) for s in sums for _ in range(width)]
+    assert values(families.shuffled(case, seed), range(2, 3)) == [listed(case, 2, box)]
+
+
+@pytest.mark.parametrize("bits", [7, 15, 29, 31, 32, 33, 45, 53, 56])
+def test_rows_with_large_entries(bits):
+    random = Random(bits)
+    sizes = [1, 2, *[random.getrandbits(bits) for _ in range(4)]]
+    case = {**families.cut_cube(sizes, sum(sizes) // 2), "weight": "(x1+2*x3-x6)^2"}
+    case["ieqs"].append([sizes[2], -sizes[3], sizes[4], -1, 0, 1, -sizes[5]])
+    assert values(case, range(1, 3)) == [listed(case, k, [range(k + 1)] * 6) for k in (1, 2)]
+
+
+@pytest.mark.parametrize("bits", [28, 29, 31, 32, 46, 53, 57])
+def test_points_far_from_the_origin(bits):
+    far = 2**bits
+    ieqs = [[-far, 1, 0], [far + 3, -1, 0], [far, 0, 1], [4, -1, -1]]
+    case = {"ieqs": ieqs, "weight": "x1^2*x2+x2"}
+    assert values(case, range(1, 2)) == [listed(case, 1, [range(far, far + 4), range(-far, 5 - far)])]
+
+
+@pytest.mark.parametrize("bits", [60, 61, 62, 63, 64, 130])
+def test_rows_beyond_a_word_are_refused(bits):
+    with pytest.raises(OverflowError, match="the most that"):
+        values(families.cut_cube([2**bits + 1, 2**bits + 3, 5], 2**bits + 7), range(1, 2))
+
+
+def check_small(name):
+    ehrhart = build(SMALL[name])
+    assert ehrhart.series(**OPTIONS) == stored_series(SMALL[name]), name
+    assert ehrhart.integral(**OPTIONS) == rational(SMALL[name]["integral"]), name
+
+
+@pytest.mark.parametrize("name", SMALL)
+def test_small_case(name):
+    check_small(name)
+
+
+@pytest.mark.parametrize("instruction_set", _native.instruction_sets())
+def test_each_instruction_set(instruction_set, monkeypatch):
+    monkeypatch.setenv("SAGE_GEHRHART_ISA", instruction_set)
+    for name in list(SMALL)[::10]:
+        check_small(name)
