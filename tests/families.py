@@ -1,8 +1,18 @@
-"""Polytopes with many vertices and few rows, as cases without an answer."""
+"""Polytopes with many vertices and few rows, as cases, and what is known of them."""
 
 import re
+from fractions import Fraction
 from itertools import combinations, product
+from math import prod
 from random import Random
+
+#: The lattice volumes of the Birkhoff polytopes, as published by Beck and Pixton.
+BIRKHOFF_VOLUMES = {
+    4: "11/11340",
+    5: "188723/836911595520",
+    6: "9700106723/10258736801144832000000",
+    7: "225762910421308831/4709491654300668677115504230400000000",
+}
 
 
 def row(size, constant, terms):
@@ -39,6 +49,11 @@ def grid(*sides):
         for axis in range(len(sides))
     )
     return len(cells), [(i, cells[cell]) for i, cell in steps if cell in cells]
+
+
+def plane_partitions(a, b, c):
+    """MacMahon's count of those in a box: the points of c times the order polytope of a grid."""
+    return int(prod(Fraction(i + j + c + 1, i + j + 1) for i in range(a) for j in range(b)))
 
 
 def zigzag(size):
@@ -83,6 +98,12 @@ def gelfand_tsetlin(top):
             else:
                 ieqs.append(row(len(places), 0, {places[r - 1, above]: sign, i: -sign}))
     return {"ieqs": ieqs}
+
+
+def weyl_dimension(top):
+    """The number of Gelfand-Tsetlin patterns."""
+    pairs = combinations(range(len(top)), 2)
+    return int(prod(Fraction(top[i] - top[j] + j - i, j - i) for i, j in pairs))
 
 
 def flows(supplies):

@@ -2,8 +2,7 @@
 
 import pickle
 from concurrent.futures import ThreadPoolExecutor
-from fractions import Fraction
-from itertools import combinations, product
+from itertools import combinations
 from math import comb, factorial, prod
 from random import Random
 
@@ -11,9 +10,10 @@ import families
 import pytest
 from reference import build, cases, rational, stored_series, t
 
-from sage_gehrhart import GeneralizedEhrhart
+
 from sage_gehrhart._base.budget import Budget, OverBudget
 from sage_gehrhart._engines.interface import SERIES, Goal, Request
+from sage_gehrhart._engines.transfer import job
 from sage_gehrhart._engines.transfer.engine import ENGINE
 from sage_gehrhart._geometry.region import Region
 from sage_gehrhart._kernels import _native
@@ -189,3 +189,102 @@ def test_each_instruction_set(instruction_set, monkeypatch):
     monkeypatch.setenv("SAGE_GEHRHART_ISA", instruction_set)
     for name in list(SMALL)[::10]:
         check_small(name)
+
+
+def check_reach(case, **options):
+    ehrhart = build(case)
+    if "series" in case:
+        assert ehrhart.series(**options) == stored_series(case)
+    elif "first" in case:
+        ehrhart.series(**options)
+        assert ehrhart.coefficients(len(case["first"])) == list(map(rational, case["first"]))
+        assert ehrhart.virtual_multiplicity(**options) == rational(case["virtual_multiplicity"])
+    elif "integral" in case:
+        assert ehrhart.integral(**options) == rational(case["integral"])
+    else:
+        assert ehrhart(int(case["k"]), **options) == rational(case["value"])
+
+
+@pytest.mark.parametrize("name", [name for name, case in REACH.items() if "ieqs" in case])
+def test_too_many_vertices(name):
+    check_reach(families.shuffled(REACH[name], 0), **OPTIONS)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(1, 4))
+@pytest.mark.parametrize("name", [name for name, case in REACH.items() if "ieqs" in case])
+def test_too_many_vertices_by_auto(name, seed):
+    check_reach(families.shuffled(REACH[name], seed))
+
+
+@pytest.mark.parametrize("polytope", [families.order_polytope, families.chain_polytope])
+@pytest.mark.parametrize("sides", [(3, 5), (4, 4), pytest.param((6, 6), marks=pytest.mark.slow)])
+def test_plane_partitions_in_a_box(polytope, sides):
+    ehrhart = build(families.shuffled(polytope(*families.grid(*sides)), 0))
+    polynomial = ehrhart.quasipolynomial(**OPTIONS)
+    for k in range(prod(sides) + 2):
+        assert polynomial(k) == families.plane_partitions(*sides, k)
+
+
+def test_gelfand_tsetlin_patterns_count_a_dimension():
+    top = [5, 3, 3, 2, 0]
+    polynomial = build(families.gelfand_tsetlin(top)).quasipolynomial(**OPTIONS)
+    for k in range(12):
+        assert polynomial(k) == families.weyl_dimension([k * part for part in top])
+
+
+def test_the_volume_of_a_flow_polytope_is_a_product_of_catalan_numbers():
+    ehrhart = build(families.shuffled(families.flows([1] + [0] * 6), 0))
+    catalan = prod(comb(2 * i, i) // (i + 1) for i in range(1, 6))
+    assert ehrhart.integral(**OPTIONS) * factorial(21) == catalan
+
+
+@pytest.mark.parametrize("n", [4, 5, pytest.param(7, marks=pytest.mark.slow)])
+def test_birkhoff_volumes(n):
+    ehrhart = build(families.shuffled(families.birkhoff(n), 0))
+    assert ehrhart.integral(**OPTIONS) == rational(families.BIRKHOFF_VOLUMES[n])
+
+
+def test_moments():
+    case = {**families.hypersimplex(4, 2), "weight": "x1 + 2*x4"}
+    for exponents, series in build(case).moments(2, **OPTIONS).items():
+        monomial = "*".join(f"x{i + 1}^{e}" for i, e in enumerate(exponents))
+        weighted = {**case, "weight": f"({case['weight']})*{monomial}"}
+        expansion = t.parent().completion(t, 6)(series)
+        assert expansion.padded_list(6) == [listed(weighted, k, [range(k + 1)] * 4) for k in range(6)]
+
+
+def test_an_offer_does_not_depend_on_the_budgets():
+    case = families.shuffled(families.order_polytope(*families.grid(4, 5)), 0)
+    asked, seconds = request(case, SERIES), 0.001
+    while True:
+        try:
+            offer = ENGINE.offer(asked, Budget(seconds))
+            break
+        except OverBudget:
+            seconds *= 1.5
+    assert seconds > 0.001
+    assert offer.seconds == ENGINE.offer(request(case, SERIES), Budget()).seconds
+
+
+def test_a_job_is_the_same_in_another_process_and_on_threads(monkeypatch, tmp_path):
+    run = Runner.run
+
+    def run_a_copy(self, job, label):
+        copy = pickle.loads(pickle.dumps(job))
+        assert copy.fingerprint() == job.fingerprint() and job.units > 1
+        with pytest.raises(InterruptedError):
+            job.run(0, bytearray([1]))
+        return run(self, copy, label)
+
+    monkeypatch.setattr(Runner, "run", run_a_copy)
+    case = REACH["hypersimplex"]
+    with ThreadPoolExecutor(2) as executor:
+        for options in ({"executor": executor}, {"threads": 3, "checkpoint": tmp_path / "saved"}):
+            assert build(case).series(algorithm="transfer", **options) == stored_series(case)
+
+
+def test_states_that_do_not_fit_are_refused(monkeypatch):
+    monkeypatch.setattr(job, "available_memory", lambda: 10**5)
+    with pytest.raises(MemoryError, match="'transfer' engine need more than the 100 kB"):
+        values(REACH["knapsack"], range(1, 2))

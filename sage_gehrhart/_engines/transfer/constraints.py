@@ -14,12 +14,15 @@ from functools import cached_property
 from math import gcd, lcm
 from typing import NamedTuple
 
-from ..._base.vectors import Rows, Vector, direction, dot, negated, unit
+from ..._base.vectors import Rows, Vector, direction, dot, negated, primitive, unit
 from ..._geometry.system import System, kernel
 from ..._kernels import _native
 
 #: Variables in increasing order, with their nonzero coefficients.
 Form = tuple[tuple[int, int], ...]
+
+#: Redundant rows are sought if the long rows times their entries are fewer than this.
+_MOST_PRESOLVED = 200_000
 
 
 class Relation(IntEnum):
@@ -75,6 +78,16 @@ def _congruences(lattice: Rows) -> Iterator[tuple[list[int], int]]:
             yield [int(c * modulus) for c in form], modulus
 
 
+def _inequalities(system: System) -> Rows:
+    """Return rows that define the closure in its span: the facets, unless they are dear to find."""
+    d = system.description
+    rows = (*d.strict, *d.inequalities)
+    sizes = [size for row in rows if (size := len(row) - row.count(0)) > 2]
+    if system.rank == 1 or len(sizes) * sum(sizes) < _MOST_PRESOLVED:
+        return system.inequalities
+    return tuple(dict.fromkeys(primitive(row) for row in rows if dot(row, system.interior)))
+
+
 class Constraints:
     """The rows of a system of positive rank; with ``closed``, those of its closure."""
 
@@ -92,14 +105,15 @@ class Constraints:
         if not self._dilates:
             equations.append(Row(_sparse(direction((-self.step, *d.grading))), Relation.EQUATION))
         strict = set(self._strict)
-        self._closed = [row for row in system.inequalities if row not in strict]
+        inequalities = _inequalities(system)
+        self._closed = [row for row in inequalities if row not in strict]
         closed_rows = self._rows(self._closed, Relation.CLOSED)
         strict_rows = self._rows(self._strict, Relation.STRICT)
         #: The rows that define the closure over the real numbers.
-        self.facets = [*equations, *self._rows(system.inequalities, Relation.CLOSED)]
+        self.facets = [*equations, *self._rows(inequalities, Relation.CLOSED)]
         self.rows = [*equations, *closed_rows, *strict_rows]
 
-        known = {*system.inequalities, *strict}
+        known = {*inequalities, *strict}
         others = [row for row in (*d.inequalities, *d.strict) if row not in known]
         for row in self._rows((r for r in others if dot(r, system.interior)), Relation.IMPLIED):
             # Signs that happen to be redundant still make variables alike.

@@ -15,6 +15,7 @@ from math import factorial, prod
 import numpy as np
 
 from ..._base.budget import Budget, OverBudget
+from ..._input.description import Description
 from ..._kernels import _native
 from ..._results.cyclotomic import exponents_of, totient_sum
 from ..._results.series import Series
@@ -39,7 +40,11 @@ _LEAST_SECONDS = 0.002
 _SECONDS_PER_ENTRY = 5e-7
 #: An offer that seems to take up to this many budgets is worked out without another round.
 _NEAR = 20
+#: An estimate may be too high by this factor.
+_HOPELESS = 5
 _MOST_DEGREES = 10**6
+#: What each degree adds to the time of making an offer, and five times over to its cost.
+_SECONDS_PER_DEGREE = 2e-6
 #: In this dimension, the vertices are always in reach.
 _LOW_RANK = 7
 
@@ -61,6 +66,12 @@ def _poles(
     )
 
 
+def _require_time_to_read(description: Description, budget: Budget) -> None:
+    rows = len(description.inequalities) + len(description.equations) + len(description.strict)
+    if budget.seconds < _LEAST_SECONDS + _SECONDS_PER_ENTRY * rows * description.ambient:
+        raise OverBudget
+
+
 def _too_long() -> Unsuitable:
     return Unsuitable(
         f"the 'transfer' engine would need the sums in more than {_MOST_DEGREES:,} degrees; "
@@ -75,6 +86,7 @@ class TransferOffer(Offer):
         system = request.region.system(budget.seconds)
         if system.rank == 0:
             raise Unsuitable("the set has no point of positive degree")
+        _require_time_to_read(system.description, budget)
         self._goal, self._step = goal, step = request.goal, system.step
         self._constraints = constraints = Constraints(system, closed=goal == INTEGRAL)
         self._weights = weights = Weights(request, constraints)
@@ -90,6 +102,9 @@ class TransferOffer(Offer):
         else:
             self._poles = _poles(request, constraints, packing, weights.degree, budget.seconds)
             self._choose_window(totient_sum(self._poles) + 1)
+        count = sum(map(len, self._degrees.values()))
+        if count * _SECONDS_PER_DEGREE > min(budget.seconds, budget.rival / 5):
+            raise OverBudget
         self._slices = self._cut_into_slices()
         self._heights = np.array([float(s.last - self._least[s.side]) for s in self._slices])
         last = max(s.last for s in self._slices)
@@ -146,9 +161,9 @@ class TransferOffer(Offer):
         """Go on with the search for as long as the budget allows, or raise ``OverBudget``."""
         search = self._search
         while self._steps is not None:
-            if search.measured and search.seconds > _NEAR * budget.rival:
+            if search.measured and search.seconds > _HOPELESS * budget.rival:
                 raise OverBudget
-            near = self._spent < 3 * budget.seconds and search.seconds < _NEAR * budget.seconds
+            near = self._spent < 2 * budget.seconds and search.seconds < _NEAR * budget.seconds
             if self._spent > budget.seconds and not near:
                 raise OverBudget
             if (seconds := next(self._steps, None)) is None:
@@ -165,12 +180,12 @@ class TransferOffer(Offer):
         vectors = self._vectors
         self._times = scales * (one.building + vectors * one.summing)
         self._times += np.where(scales > 0, one.layout + vectors * one.preparing, 1e-4)
-        self._bytes = one.bytes * float(scales.max())
+        self._bytes = one.bytes * np.sort(scales)[::-1]
         self._states = one.states * float(scales.sum())
         columns = sum(map(len, self._degrees.values())) * len(self._weights.outputs)
         self.seconds = float(self._times.sum()) + columns * vectors * (2e-6 + 2e-7 * vectors) + 1e-3
         if self._search.measured:
-            self.seconds = unless_too_large(self.seconds, self._bytes)
+            self.seconds = unless_too_large(self.seconds, self._bytes[0])
 
     @property
     def details(self) -> str:
@@ -202,9 +217,9 @@ class TransferOffer(Offer):
         probe, weights = self._probe, self._weights
         if self._search.measured:
             require_memory(
-                self._bytes,
-                "the largest diagram of the 'transfer' engine",
-                "single values E(k) in low degrees need less",
+                self._bytes[: runner.threads].sum(),
+                "the 'transfer' engine",
+                "fewer threads need less, and so do single values E(k) in low degrees",
             )
         program = Program(self._constraints.rows, self._colours, probe.arrangement, self._stages)
 
@@ -256,10 +271,7 @@ def _offer(request: Request, budget: Budget) -> Offer:
     # It is taken out of the notes, so that an interrupted search is not resumed.
     offer: TransferOffer | None = request.notes.pop(TransferOffer, None)
     if offer is None:
-        d = request.region.description
-        entries = d.ambient * (len(d.inequalities) + len(d.equations) + len(d.strict))
-        if budget.seconds < _LEAST_SECONDS + _SECONDS_PER_ENTRY * entries:
-            raise OverBudget
+        _require_time_to_read(request.region.description, budget)
         offer = TransferOffer(request, budget)
     try:
         offer.prepare(budget)

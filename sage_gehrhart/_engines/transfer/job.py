@@ -8,15 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._kernels import _native
-from ..._runtime.job import Block
-from ..._runtime.memory import available_memory, shown_size
+from ..._runtime.job import Block, Residues
+from ..._runtime.memory import available_memory
 from ..._runtime.units import KernelJob, digest, instruction_set
 from .constraints import Row
-from .search import Arrangement, Slice
+from .search import Arrangement, Slice, out_of_memory
 from .stages import Stage
-
-#: So much memory is taken without asking the system.
-_GRANTED = 1 << 26
 
 
 class Program(NamedTuple):
@@ -46,6 +43,8 @@ class Unit(NamedTuple):
 class _Kernel(NamedTuple):
     system: _native.TransferSystem
     stages: _native.TransferStages
+    #: The bytes that one unit may take.
+    memory: int
     #: Diagrams that the search has begun.
     begun: dict[Slice, _native.Diagram]
 
@@ -70,33 +69,25 @@ class TransferJob(KernelJob[_Kernel]):
 
     def _build(self) -> _Kernel:
         system = _native.TransferSystem(rows=self.program.rows, colours=self.program.colours)
-        return _Kernel(system, _native.TransferStages(self.program.stages), {})
+        return _Kernel(system, _native.TransferStages(self.program.stages), available_memory(), {})
 
     def fingerprint(self) -> bytes:
         units = [([(a, b, int(s)) for a, b, s in u.slices], *u[1:]) for u in self.parts]
         return digest(("transfer", 1, self.program.to_data(), units, self.primes))
 
     def run(self, unit: int, stop: bytearray) -> Block:
-        system, stages, begun = self.kernel
         slices, column, first, end = self.parts[unit]
-        tables = []
-        for part in slices:
-            if stop[0]:
-                raise InterruptedError("the computation was stopped")
-            diagram = begun.pop(part, None) or part.diagram(system, self.program.arrangement)
-            memory = _GRANTED if 10 * diagram.projected_work < _GRANTED else available_memory()
-            try:
-                table = diagram.sums(
-                    stages,
-                    instruction_set=instruction_set(),
-                    primes=self.primes[first:end],
-                    memory=max(memory, _GRANTED),
-                    stop=stop,
-                )
-            except MemoryError:
-                raise MemoryError(
-                    f"the states of the 'transfer' engine need more than the {shown_size(memory)} "
-                    "of memory that is available; try fewer threads or a lower degree"
-                ) from None
-            tables.append(table)
+        tables = [self._sums(part, self.primes[first:end], stop) for part in slices]
         return Block(first, column, np.hstack(tables))
+
+    def _sums(self, part: Slice, primes: Sequence[int], stop: bytearray) -> Residues:
+        system, stages, memory, begun = self.kernel
+        if stop[0]:
+            raise InterruptedError("the computation was stopped")
+        diagram = begun.pop(part, None) or part.diagram(system, self.program.arrangement)
+        try:
+            return diagram.sums(
+                stages, instruction_set=instruction_set(), primes=primes, memory=memory, stop=stop
+            )
+        except MemoryError:
+            raise out_of_memory(memory) from None

@@ -16,13 +16,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._kernels import _native
-from ..._runtime.memory import available_memory
+from ..._runtime.memory import available_memory, shown_size
 from .constraints import Constraints, Relation, Side
 from .perfect import Arcs, Packing
 from .unimodular import signing
 
 #: The kernel counts its work in units of this many seconds.
-WORK_SECONDS = 1e-9
+WORK_SECONDS = 1.5e-9
 #: The search takes about this share of the time that it expects the sums to take.
 _SHARE = 0.1
 #: All orders get this much work at first, and three times as much in each further lap.
@@ -80,6 +80,23 @@ class Probe:
         """Estimate the sizes of the diagrams at other heights, as multiples of this one."""
         ratios = np.maximum(heights + _SHIFT, 1) / (self.height + _SHIFT)
         return np.where(heights < 0, 0.0, np.exp(np.minimum(self.exponent * np.log(ratios), 200)))
+
+
+def out_of_memory(available: float) -> MemoryError:
+    """Return the error for states that turn out not to fit."""
+    return MemoryError(
+        f"the states of the 'transfer' engine need more than the {shown_size(available)} of memory "
+        "that is available; try a lower degree or another algorithm"
+    )
+
+
+def _advance(diagram: _native.Diagram, limit: float) -> bool:
+    # A unit of work never takes more than a few bytes.
+    memory = available_memory() if limit > _LAP / 5 else inf
+    try:
+        return diagram.advance(limit, memory)
+    except MemoryError:
+        raise out_of_memory(available_memory()) from None
 
 
 def _precedences(constraints: Constraints) -> Arcs:
@@ -162,7 +179,7 @@ class Search:
         first = Arrangement(tuple(self._system.parents(self._system.greedy_order(_SLOTS, [], 0))))
         best = self._probe(first, self._top.last - self._least)
         yield self._spend(best.diagram.overhead)
-        best.diagram.advance(_FIRST_TRY * per_order / best.scales(self._heights).sum(), inf)
+        _advance(best.diagram, _FIRST_TRY * per_order / best.scales(self._heights).sum())
         yield self._spend(best.diagram.work)
         self.seconds = self._seconds(best)
         if best.diagram.done or self.seconds < _FIRST_TRY * self._spent:
@@ -202,11 +219,13 @@ class Search:
             probes = yield from self._race(probes, height == top)
             best, work = probes[0], probes[0].diagram.projected_work
             if not best.diagram.done:
+                # If even a low degree is out of reach, only the bound for the top one is left.
+                best = best if height == top else self._probe(best.arrangement, top)
                 self.seconds, self.measured = self._seconds(best), False
                 return best
             if lower is None and height < top and work > _TELLING:
                 lower = self._probe(best.arrangement, height // 2)
-                lower.diagram.advance(work, inf)
+                _advance(lower.diagram, work)
                 yield self._spend(lower.diagram.work)
             if lower is not None and work > lower.diagram.work > 0:
                 ratio = (height + _SHIFT) / (lower.height + _SHIFT)
@@ -243,14 +262,14 @@ class Search:
         """Return the probes that finish first, or else those that promise most, the best first."""
         limit, margin = _FIRST_LAP, inf
         while True:
-            memory = available_memory() if limit > _LAP else inf
             for probe in probes:
                 diagram = probe.diagram
                 goal = min(limit, margin, diagram.projected_work)
                 yield self._spend(max(goal - diagram.work, 0))
-                if diagram.advance(min(limit, margin), memory):
+                if _advance(diagram, min(limit, margin)):
                     # An order that is a little behind may grow more slowly.
-                    margin = min(margin, diagram.work * (1 if final else 1.3 ) + _TELLING / 2 * (not final))
+                    close = diagram.work if final else 1.3 * diagram.work + _TELLING / 2
+                    margin = min(margin, close)
             probes.sort(key=lambda probe: (not probe.diagram.done, probe.diagram.projected_work))
             leader = probes[0].diagram
             if leader.done and (final or limit >= margin):

@@ -62,7 +62,7 @@ Array<int64_t> sums_of(Diagram& diagram, const Stages& weight, const std::string
                     [&](Table table, Stop& stop) {
                       diagram.advance(INFINITY, memory, stop);
                       for (const LaneGroup& group : groups)
-                        sum_over(diagram, weight.stages, group, table.from_row(group.first), stop);
+                        sum_over(diagram, weight.stages, group, memory, table.from_row(group.first), stop);
                     });
 }
 

@@ -228,7 +228,9 @@ double Diagram::work_of(const Node& node, const Counts& counts) const {
   double position = 1;
   for (int child : node.children) position += 8 + 2.5 * nodes_[child].moves.size();
   const double state = (node.has_lines ? 22 : 10) + 1.5 * node.slots.size() + node.limits.size();
-  return counts.states * state + counts.positions * position;
+  // Large layers miss the caches.
+  const double misses = 1 + std::clamp(std::log2(counts.states / 3e4 + 1) / 4, 0.0, 2.0);
+  return misses * (counts.states * state + counts.positions * position);
 }
 
 bool Diagram::advance(double limit, double memory, Stop& stop) {

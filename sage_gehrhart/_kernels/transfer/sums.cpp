@@ -6,8 +6,8 @@
 namespace gehrhart::transfer {
 
 void sum_over(const Diagram& diagram, const std::vector<Stage>& stages, const LaneGroup& group,
-              Table result, Stop& stop) {
-  GEHRHART_FOR(group.instructions, sum_layers)(diagram, stages, group.primes, result, stop);
+              double memory, Table result, Stop& stop) {
+  GEHRHART_FOR(group.instructions, sum_layers)(diagram, stages, group.primes, memory, result, stop);
 }
 
 }  // namespace gehrhart::transfer

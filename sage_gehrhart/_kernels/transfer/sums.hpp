@@ -35,7 +35,8 @@ struct Stage {
 };
 
 // The table gets a column for each degree and, within it, for each polynomial of the root.
+// Throws std::bad_alloc rather than take more than `memory` bytes, those of the diagram included.
 void sum_over(const Diagram& diagram, const std::vector<Stage>& stages, const LaneGroup& group,
-              Table result, Stop& stop);
+              double memory, Table result, Stop& stop);
 
 }  // namespace gehrhart::transfer

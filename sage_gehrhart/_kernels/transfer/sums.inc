@@ -9,12 +9,13 @@
 class LayerSums {
  public:
   LayerSums(const transfer::Diagram& diagram, int variable, const transfer::Stage& stage,
-            const Field& field, Stop& stop)
+            const Field& field, double memory, Stop& stop)
       : node_(diagram.nodes()[variable]),
         layer_(diagram.layer(variable)),
         stage_(stage),
         field_(field),
         stop_(stop),
+        memory_(memory),
         sign_(diagram.slice().side == transfer::Side::kAtInfinity ? -1 : 1),
         outs_(stage.own.outs) {
     for (const transfer::Univariate& polynomial : stage.polynomials) {
@@ -35,27 +36,29 @@ class LayerSums {
 
   // `below` has the sums of the children's states, and `widths` their numbers of polynomials.
   Vecs run(const std::vector<const Vec*>& below, const std::vector<size_t>& widths) {
-    Vecs sums((layer_.states + 1) * outs_, zero());
+    Vecs sums;
+    grow(sums, (layer_.states + 1.0) * outs_);
+    std::fill(sums.begin(), sums.end(), zero());
+    const transfer::Term* only = stage_.own.terms.size() == 1 ? &stage_.own.terms[0] : nullptr;
+    const bool unweighted =
+        only && outs_ == 1 && ins_ == 1 && only->coefficient == 1 && polynomials_[only->left].empty();
     size_t position = 0, first_span = 0;
     for (const transfer::Run& run : layer_.runs) {
-      if (row_.size() < run.positions * ins_) row_.resize(run.positions * ins_);
+      grow(row_, (run.positions + 1.0) * ins_);
       for (size_t i = 0; i < run.positions; ++i, ++position) {
         check(position);
-        gather(below, widths, position, row_.data() + i * ins_);
+        Vec* result = row_.data() + i * ins_;
+        if (below.size() == 1) {
+          const Vec* sum = below[0] + layer_.targets[0][position] * widths[0];
+          for (size_t in = 0; in < ins_; ++in) result[in] = sum[in];
+        } else {
+          multiply_children(below, widths, position, result);
+        }
       }
-      double edges = 0;
-      for (size_t i = 0; i < run.spans; ++i) edges += layer_.spans[first_span + i].count;
-      const double direct = edges * entries_.size();
-      const double weighted = node_.pivot >= 0 || layer_.starts.empty()
-                                  ? direct
-                                  : 2.0 * run.positions * entries_.size() + 1.0 * run.spans * outs_;
-      const double repeated = 1.0 * run.positions * tails_width_ + 2.0 * run.spans * entry_terms_;
-      if (direct <= std::min(weighted, repeated))
-        sum_directly(run, first_span, sums.data());
-      else if (weighted <= repeated)
-        sum_weighted_tails(run, first_span, sums.data());
+      if (unweighted)
+        sum_plain_tails(run, first_span, sums.data());
       else
-        sum_repeated_tails(run, first_span, sums.data());
+        sum_in_the_cheapest_way(run, first_span, sums.data());
       first_span += run.spans;
     }
     return sums;
@@ -74,6 +77,12 @@ class LayerSums {
 
   void check(size_t count) {
     if (count % 1024 == 1023) stop_.check();
+  }
+
+  void grow(Vecs& values, double size) {
+    if (size <= values.size()) return;
+    if ((memory_ -= (size - values.size()) * sizeof(Vec)) < 0) throw std::bad_alloc();
+    values.resize(static_cast<size_t>(size));
   }
 
   void collect_entries() {
@@ -99,10 +108,9 @@ class LayerSums {
     ins_ = depths.size();
     tail_starts_.push_back(0);
     for (size_t depth : depths) tail_starts_.push_back(tails_width_ += depth);
-    const size_t count = static_cast<size_t>(layer_.values.size());
     for (Entry& entry : entries_) {
       entry_terms_ += entry.degree + 1;
-      entry.values.resize(entry.degree ? count : 1);
+      grow(entry.values, entry.degree ? layer_.values.size() : 1);
       for (size_t i = 0; i < entry.values.size(); ++i) {
         check(i);
         entry.values[i] = evaluate(entry, layer_.values.low + static_cast<int64_t>(i));
@@ -131,7 +139,7 @@ class LayerSums {
     const Modulus m = field_;
     const size_t width = entry.degree + 1;
     Vecs& table = entry.differences;
-    table.resize(entry.degree ? (entry.values.size() + 1) * width : 1);
+    grow(table, entry.degree ? (entry.values.size() + 1.0) * width : 1);
     for (size_t j = 0; j < width; ++j) {
       stop_.check();
       table[j] = evaluate(entry, layer_.values.low - 1 - static_cast<int64_t>(j));
@@ -146,7 +154,7 @@ class LayerSums {
   }
 
   // Writes the sums over all children together at one position.
-  void gather(const std::vector<const Vec*>& below, const std::vector<size_t>& widths,
+  void multiply_children(const std::vector<const Vec*>& below, const std::vector<size_t>& widths,
               size_t position, Vec* result) {
     if (below.empty()) {
       *result = one();
@@ -191,6 +199,37 @@ class LayerSums {
       }
       result[out] = sum.finish(m);
     }
+  }
+
+  void sum_plain_tails(const transfer::Run& run, size_t first_span, Vec* sums) {
+    const Modulus m = field_;
+    // Two tails of up to 65 reduced terms each still have an exact difference.
+    Vec tail = row_[run.positions] = zero();
+    for (size_t i = run.positions; i--;) {
+      tail = tail + row_[i];
+      if (i % 64 == 0 && i) tail = m.reduce(tail);
+      row_[i] = tail;
+    }
+    for (size_t i = first_span; i < first_span + run.spans; ++i) {
+      const transfer::Span& span = layer_.spans[i];
+      sums[span.state] = m.reduce(row_[span.first] - row_[size_t{span.first} + span.count]);
+    }
+  }
+
+  void sum_in_the_cheapest_way(const transfer::Run& run, size_t first_span, Vec* sums) {
+    double edges = 0;
+    for (size_t i = 0; i < run.spans; ++i) edges += layer_.spans[first_span + i].count;
+    const double direct = edges * entries_.size();
+    const double weighted = node_.pivot >= 0 && !layer_.starts.empty()
+                                ? direct
+                                : 2.0 * run.positions * entries_.size() + 1.0 * run.spans * outs_;
+    const double repeated = 1.0 * run.positions * tails_width_ + 2.0 * run.spans * entry_terms_;
+    if (direct <= std::min(weighted, repeated))
+      sum_directly(run, first_span, sums);
+    else if (weighted <= repeated)
+      sum_weighted_tails(run, first_span, sums);
+    else
+      sum_repeated_tails(run, first_span, sums);
   }
 
   void sum_directly(const transfer::Run& run, size_t first_span, Vec* sums) {
@@ -272,7 +311,7 @@ class LayerSums {
   // Room for `width` sums at each position of a run, with zeros after its end.
   Vec* blank_tails(const transfer::Run& run, size_t width) {
     const size_t end = run.positions * width;
-    if (tails_.size() < end + width) tails_.resize(end + width);
+    grow(tails_, end + width);
     for (size_t j = 0; j < width; ++j) tails_[end + j] = zero();
     return tails_.data();
   }
@@ -282,6 +321,8 @@ class LayerSums {
   const transfer::Stage& stage_;
   const Field& field_;
   Stop& stop_;
+  // The bytes that are left.
+  double memory_;
   int64_t sign_;
   size_t outs_, ins_ = 0, tails_width_ = 0, entry_terms_ = 0;
   std::vector<Factors> polynomials_;
@@ -293,7 +334,7 @@ class LayerSums {
 };
 
 void sum_layers(const transfer::Diagram& diagram, const std::vector<transfer::Stage>& stages,
-                const Primes& primes, Table result, Stop& stop) {
+                const Primes& primes, double memory, Table result, Stop& stop) {
   const Field field(primes);
   const size_t outs = stages.at(0).own.outs;
   const size_t columns = (diagram.slice().last - diagram.slice().first + 1) * outs;
@@ -306,8 +347,10 @@ void sum_layers(const transfer::Diagram& diagram, const std::vector<transfer::St
       below.push_back(sums[child].data());
       widths.push_back(stages[child].own.outs);
     }
+    double left = memory - diagram.bytes();
+    for (const Vecs& held : sums) left -= held.size() * sizeof(Vec);
     sums[*variable] =
-        LayerSums(diagram, *variable, stages.at(*variable), field, stop).run(below, widths);
+        LayerSums(diagram, *variable, stages.at(*variable), field, left, stop).run(below, widths);
     for (int child : children) sums[child] = Vecs();
   }
   for (size_t i = 0; i < columns; ++i)
