@@ -10,7 +10,6 @@ import families
 import pytest
 from reference import build, cases, rational, stored_series, t
 
-
 from sage_gehrhart._base.budget import Budget, OverBudget
 from sage_gehrhart._engines.interface import SERIES, Goal, Request
 from sage_gehrhart._engines.transfer import job
@@ -141,7 +140,9 @@ def test_states_merge_only_under_true_symmetries(seed):
     case = families.tables(sums, list(map(sum, zip(*table, strict=True))))
     case["weight"] = random_weight(random, size)
     if seed % 3 == 0:
-        case["ieqs"] = case["ieqs"] + random.sample(families.cube(size)["ieqs"][size:], seed % 4 + 1)
+        case["ieqs"] = case["ieqs"] + random.sample(
+            families.cube(size)["ieqs"][size:], seed % 4 + 1
+        )
     if seed % 4 == 0:
         case["ieqs"] = case["ieqs"] + [[-c for c in r] for r in case["eqns"][height:]]
         case["ieqs"][-1][0] += 1
@@ -164,7 +165,9 @@ def test_points_far_from_the_origin(bits):
     far = 2**bits
     ieqs = [[-far, 1, 0], [far + 3, -1, 0], [far, 0, 1], [4, -1, -1]]
     case = {"ieqs": ieqs, "weight": "x1^2*x2+x2"}
-    assert values(case, range(1, 2)) == [listed(case, 1, [range(far, far + 4), range(-far, 5 - far)])]
+    assert values(case, range(1, 2)) == [
+        listed(case, 1, [range(far, far + 4), range(-far, 5 - far)])
+    ]
 
 
 @pytest.mark.parametrize("bits", [60, 61, 62, 63, 64, 130])
@@ -251,7 +254,9 @@ def test_moments():
         monomial = "*".join(f"x{i + 1}^{e}" for i, e in enumerate(exponents))
         weighted = {**case, "weight": f"({case['weight']})*{monomial}"}
         expansion = t.parent().completion(t, 6)(series)
-        assert expansion.padded_list(6) == [listed(weighted, k, [range(k + 1)] * 4) for k in range(6)]
+        assert expansion.padded_list(6) == [
+            listed(weighted, k, [range(k + 1)] * 4) for k in range(6)
+        ]
 
 
 def test_an_offer_does_not_depend_on_the_budgets():

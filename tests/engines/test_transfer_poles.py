@@ -53,7 +53,9 @@ def test_intervals_are_recognised_in_any_order_and_with_any_signs():
 
 def test_a_cycle_of_intervals_is_not():
     rows = [[int((j - i) % 7 < 3) for j in range(7)] for i in range(7)]
-    assert all(recognised([rows[i] for i in p]) is None for p in permutations(range(7)) if p[0] == 0)
+    assert all(
+        recognised([rows[i] for i in p]) is None for p in permutations(range(7)) if p[0] == 0
+    )
 
 
 def stable_sets(size, cliques):
@@ -96,7 +98,8 @@ def random_case(random):
             [dense(range(-2, 3)) for _ in range(random.randint(2, 3))],
             [families.row(size, 0, {a: -1, b: 1}) for a, b in covers] + [dense(range(-2, 2))],
             [families.row(size, 0, {a: -1, b: 1}) for a, b in covers] + [dense((0, -1, -2))],
-            [families.row(size, 1, pair) for pair in pairs] + [dense((0, -1))] * random.randint(0, 1),
+            [families.row(size, 1, pair) for pair in pairs]
+            + [dense((0, -1))] * random.randint(0, 1),
             stable_sets(size, covers + triples)["ieqs"],
         )
     )
@@ -105,7 +108,9 @@ def random_case(random):
         case 0:
             case["ieqs"] = [*case["ieqs"], families.row(size, 1, {0: -2})]
         case 1:
-            case["lattice"] = [families.row(size, 0, {i: 1, 0: 1 + (i == 0)})[1:] for i in range(size)]
+            case["lattice"] = [
+                families.row(size, 0, {i: 1, 0: 1 + (i == 0)})[1:] for i in range(size)
+            ]
         case 2 if rows:
             case["strict"] = random.sample(case["ieqs"], 2)
         case 3 if rows:

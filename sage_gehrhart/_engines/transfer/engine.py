@@ -26,10 +26,10 @@ from ..._runtime.units import Shares, unit_seconds
 from .. import bounds, lifting
 from ..interface import INTEGRAL, Engine, Offer, Request, Unsuitable
 from ..summands import HUGE_DEGREE, rough, unless_too_large
-from .constraints import Constraints, Relation, Side
+from .constraints import Constraints, Side
 from .costs import costs
 from .job import Program, TransferJob, Unit
-from .perfect import Arcs, Packing
+from .perfect import Packing
 from .poles import pole_orders
 from .search import Search, Slice
 from .stages import stages

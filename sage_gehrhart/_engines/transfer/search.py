@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Generator, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from math import inf, log
 from typing import NamedTuple
 
@@ -65,7 +66,7 @@ class Slice(NamedTuple):
         )
 
 
-@dataclass
+@dataclass(eq=False)
 class Probe:
     """The best diagram at one height: so many degrees above the least that may have points."""
 
@@ -280,4 +281,8 @@ class Search:
             if limit >= _LONGEST_PROBE or (final and known and self._spent > _SHARE * self.seconds):
                 return probes
             limit *= 3
-            del probes[max(int(_LAP / limit), 1 + (limit < 10 * _LAP)) :]
+            # Projections miss the states that die, so how far an order has come counts as well.
+            furthest = sorted(probes, key=lambda probe: -probe.diagram.layers)
+            ranked = dict.fromkeys(chain(*zip(furthest, probes, strict=True)))
+            agreed = furthest[0] is probes[0] and limit > 5 * _LAP
+            probes = list(ranked)[: max(int(_LAP / limit), 1 if agreed else 3)]

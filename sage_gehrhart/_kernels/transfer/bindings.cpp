@@ -58,12 +58,12 @@ Array<int64_t> sums_of(Diagram& diagram, const Stages& weight, const std::string
                        const std::vector<int64_t>& primes, double memory, const py::buffer& flag) {
   const size_t degrees = diagram.slice().last - diagram.slice().first + 1;
   const auto groups = lane_groups(instruction_set, {primes, {}}, 0, primes.size());
-  return fill_table(primes.size(), degrees * weight.stages.at(0).own.outs, flag,
-                    [&](Table table, Stop& stop) {
-                      diagram.advance(INFINITY, memory, stop);
-                      for (const LaneGroup& group : groups)
-                        sum_over(diagram, weight.stages, group, memory, table.from_row(group.first), stop);
-                    });
+  return fill_table(
+      primes.size(), degrees * weight.stages.at(0).own.outs, flag, [&](Table table, Stop& stop) {
+        diagram.advance(INFINITY, memory, stop);
+        for (const LaneGroup& group : groups)
+          sum_over(diagram, weight.stages, group, memory, table.from_row(group.first), stop);
+      });
 }
 
 void bind(py::module_& module) {
@@ -108,6 +108,7 @@ void bind(py::module_& module) {
       .def("sums", &sums_of, py::arg("stages"), py::kw_only(), py::arg("instruction_set"),
            py::arg("primes"), py::arg("memory"), py::arg("stop"))
       .def_property_readonly("done", &Diagram::done)
+      .def_property_readonly("layers", [](const Diagram& self) { return self.built().size(); })
       .def_property_readonly("work", &Diagram::work)
       .def_property_readonly("overhead", &Diagram::overhead)
       .def_property_readonly("projected_work", &Diagram::projected_work)

@@ -40,8 +40,8 @@ class LayerSums {
     grow(sums, (layer_.states + 1.0) * outs_);
     std::fill(sums.begin(), sums.end(), zero());
     const transfer::Term* only = stage_.own.terms.size() == 1 ? &stage_.own.terms[0] : nullptr;
-    const bool unweighted =
-        only && outs_ == 1 && ins_ == 1 && only->coefficient == 1 && polynomials_[only->left].empty();
+    const bool unweighted = only && outs_ == 1 && ins_ == 1 && only->coefficient == 1 &&
+                            polynomials_[only->left].empty();
     size_t position = 0, first_span = 0;
     for (const transfer::Run& run : layer_.runs) {
       grow(row_, (run.positions + 1.0) * ins_);
@@ -155,7 +155,7 @@ class LayerSums {
 
   // Writes the sums over all children together at one position.
   void multiply_children(const std::vector<const Vec*>& below, const std::vector<size_t>& widths,
-              size_t position, Vec* result) {
+                         size_t position, Vec* result) {
     if (below.empty()) {
       *result = one();
       return;
