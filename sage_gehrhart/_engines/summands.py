@@ -86,8 +86,9 @@ def summands(request: Request, budget: Budget) -> tuple[GradedMonoid, list[Summa
     """Return the monoid, and the products that do not vanish on it. All engines get the same."""
     if not request.with_vertices:
         raise Unsuitable("this formulation has too many vertices")
-    # Several engines wait for the hull, so it gets the time of several.
-    monoid = request.region.monoid(budget.seconds * (4 if budget.rival == inf else 2))
+    # Series and integrals most often come from the vertices, so their hull gets more time.
+    likely = budget.rival == inf and request.goal.kind != "values" and not request.for_values
+    monoid = request.region.monoid(budget.seconds * (4 if likely else 1))
     if monoid.rank == 0:
         raise Unsuitable("the set has no point of positive degree")
     if Summand not in request.notes:

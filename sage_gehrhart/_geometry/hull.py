@@ -39,6 +39,17 @@ def _coordinates(points: Sequence[Sequence[int]], forms: Sequence[Sequence[int]]
     return tuple(map(primitive, _native.products(points, forms)))
 
 
+def _extreme(vectors: list[list[int]], others: list[list[int]]) -> list[list[int]]:
+    """Drop the vectors whose zeros another has too. Hidden equations make Normaliz keep some."""
+    table = _native.products(vectors, others)
+    zeros = [int("".join(["0" if value else "1" for value in row]), 2) for row in table]
+    maximal: dict[int, int] = {}
+    for i in sorted(range(len(zeros)), key=lambda i: -zeros[i].bit_count()):
+        if not any(zeros[i] & kept == zeros[i] for kept in maximal):
+            maximal[zeros[i]] = i
+    return [vectors[i] for i in sorted(maximal.values())]
+
+
 class SmallHull:
     """The hull of constraints, or of generators that nothing cuts, in the span of a basis."""
 
@@ -103,6 +114,7 @@ class NormalizHull:
             inputs["cone"] = d.generators
             cuts = (*d.inequalities, *d.strict)
             rows = [row for row in cuts if any(dot(row, g) < 0 for g in d.generators)]
+        self._cut = d.generators is not None and bool(rows)
         if rows:
             inputs["inequalities"] = rows
         if d.equations:
@@ -137,6 +149,8 @@ class NormalizHull:
                 raise self._refusal(ray, False)
         if not rays:
             return Hull()
+        if self._cut and len(basis) > 1:
+            rays, facets = _extreme(rays, facets), _extreme(facets, rays)
         basis = tuple(map(tuple, basis))
         if basis != identity(d.ambient):
             rays = _coordinates(rays, list(zip(*projection, strict=True)))

@@ -19,7 +19,7 @@ from .symmetry import as_constraints
 from .system import Refusal, System, kernel
 
 #: A hull of this much work is computed rather than avoided.
-_GLANCE_SECONDS = 0.002
+GLANCE_SECONDS = 0.002
 
 
 class Region:
@@ -44,7 +44,7 @@ class Region:
         if self.description.generators is not None:
             return self.known or self._generated or self.monoid()
         with suppress(OverBudget):
-            return self._system or self._monoid(_GLANCE_SECONDS)
+            return self._system or self._monoid(GLANCE_SECONDS)
         return self.system()
 
     @cached_property
@@ -120,11 +120,11 @@ class Region:
         if not self._presolved:
             # A glance settles most cones, in less time than presolving them takes.
             try:
-                if hull := self._small.result(min(seconds, _GLANCE_SECONDS)):
+                if hull := self._small.result(min(seconds, GLANCE_SECONDS)):
                     return hull
                 degenerate = True
             except OverBudget:
-                if seconds <= _GLANCE_SECONDS:
+                if seconds <= GLANCE_SECONDS:
                     raise
                 degenerate = False
             if (system := self.system()).rank == 0:

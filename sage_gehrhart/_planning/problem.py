@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 from math import prod
 
-from .._base.budget import Budget
+from .._base.budget import Budget, OverBudget
 from .._base.numbers import to_sage
 from .._base.types import SageRational
 from .._base.vectors import Rows, Vector, dot, negated, unit
 from .._engines.interface import INTEGRAL, SERIES, Engine, Goal, Offer, Request
 from .._engines.listing.slices import lattice_points
 from .._geometry.monoid import GradedMonoid, not_graded
-from .._geometry.region import Region
+from .._geometry.region import GLANCE_SECONDS, Region
 from .._geometry.symmetry import Projection, as_constraints
 from .._input.description import Description
 from .._results.series import Series
@@ -164,7 +165,10 @@ class Problem:
         series: tuple[float, float] | None = None,
     ) -> Planner:
         """Return the search for a result. With its credit and worth, the series competes too."""
-        goals = [(goal, (0.0, 1.0))] if series is None else [(SERIES, series), (goal, (0.0, 1.0))]
+        goals = [(goal, (0.0, 1.0))]
+        if series is not None:
+            # With few vertices, the series is most likely to be quick enough.
+            goals.insert(0 if self._has_few_vertices() else 1, (SERIES, series))
 
         def formulations(cost: Callable[[], float]) -> Iterator[Formulation]:
             found = []
@@ -183,6 +187,11 @@ class Problem:
 
         engines = allowed(algorithm) + [_PRODUCTS] * (algorithm == "auto")
         return Planner(formulations, engines)
+
+    def _has_few_vertices(self) -> bool:
+        with suppress(OverBudget):
+            self._smallest.monoid(GLANCE_SECONDS)
+        return self._smallest.known is not None
 
     @property
     def _has_origin(self) -> bool:

@@ -24,7 +24,7 @@ size_t supersets(const Bits& sets, const uint64_t* set, size_t words, size_t eno
     while (w < words && !(set[w] & ~sets[start + w])) ++w;
     found += w == words;
   }
-  work += static_cast<int64_t>(start / words);
+  work += static_cast<int64_t>(3 * start / words);
   return found;
 }
 
@@ -33,7 +33,7 @@ void mark(uint64_t* set, size_t i) { set[i / 64] |= uint64_t{1} << i % 64; }
 }  // namespace
 
 Hull::State Hull::advance(int64_t limit, Stop& stop) {
-  if (state_ != kUnfinished) return state_;
+  if (state_ != kUnfinished || limit <= refused_) return state_;
   if (rays.empty()) {
     const int64_t rank = rows_.empty() ? 0 : static_cast<int64_t>(rows_[0].size());
     if ((work_ = rank * rank * rank) > limit) return state_;
@@ -44,6 +44,7 @@ Hull::State Hull::advance(int64_t limit, Stop& stop) {
     const int64_t before = work_;
     if (work_ <= limit && cut(later_.back(), limit, stop)) continue;
     work_ = before;
+    refused_ = limit;
     return state_;
   }
   return state_ = !rays.empty() && find_facets(stop) ? kDone : kDegenerate;
@@ -86,13 +87,13 @@ bool Hull::cut(int row, int64_t limit, Stop& stop) {
   for (const Vector& ray : rays) {
     if (const int sign = values.emplace_back(dot(rows_[row], ray)).sign())
       (sign > 0 ? above : below).push_back(values.size() - 1);
-    work_ += (values.back().below(1 << 30) ? 3 : 40) * rank;
+    work_ += (values.back().below(1 << 30) ? 8 : 60) * rank;
   }
   Matrix next;
   Bits next_zeros;
   for (const size_t b : below) {
     stop.check();
-    if ((work_ += static_cast<int64_t>(2 * above.size() * words_)) > limit) return false;
+    if ((work_ += static_cast<int64_t>(4 * above.size() * words_)) > limit) return false;
     for (const size_t a : above) {
       int shared = 0;
       for (size_t w = 0; w < words_; ++w)
@@ -102,7 +103,7 @@ bool Hull::cut(int row, int64_t limit, Stop& stop) {
       Vector& ray = next.emplace_back();
       for (int c = 0; c < rank; ++c) ray.push_back(values[a] * rays[b][c] - values[b] * rays[a][c]);
       make_primitive(ray);
-      work_ += (values[a].below(1 << 30) ? 40 : 600) * rank;
+      work_ += (values[a].below(1 << 30) ? 60 : 600) * rank;
       mark(common.data(), row);
       next_zeros.insert(next_zeros.end(), common.begin(), common.end());
     }

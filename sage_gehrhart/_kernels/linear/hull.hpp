@@ -34,7 +34,7 @@ class Hull {
   // For each ray, the set of the rows so far that vanish on it.
   std::vector<uint64_t> zeros_;
   size_t words_ = 0;
-  int64_t work_ = 0;
+  int64_t work_ = 0, refused_ = -1;
 };
 
 }  // namespace gehrhart
