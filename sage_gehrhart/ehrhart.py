@@ -29,13 +29,18 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from itertools import combinations_with_replacement
 from math import comb, factorial
 from os import PathLike
 from typing import NamedTuple, TypeVar, cast
 
+from sage.modules.free_module import FreeModule
 from sage.modules.free_module_element import vector
+from sage.rings.infinity import minus_infinity
 from sage.rings.integer_ring import ZZ
+from sage.rings.polynomial.laurent_polynomial_ring import LaurentPolynomialRing
+from sage.rings.rational_field import QQ
 from sage.structure.sage_object import SageObject
 
 from ._base.numbers import integer
@@ -50,26 +55,22 @@ from ._base.types import (
 )
 from ._base.vectors import Rows, Vector
 from ._engines.interface import INTEGRAL, SERIES
-from ._engines.registry import ALGORITHMS
-from ._geometry.stanley import stanley_decomposition
 from ._input import arguments, latte, measures, normaliz, saving
 from ._input.arguments import Options
 from ._input.description import Description
 from ._input.typesetting import sum_as_latex
-from ._planning.planner import allowed
+from ._planning.options import runner_for
+from ._planning.polyhedra import GradedPolyhedron, in_ambient_space
 from ._planning.problem import Problem
 from ._results.pictures.slices import plot_slice
 from ._results.polynomials import Polynomial, polynomial_ring
 from ._results.series import Series
 from ._runtime.memory import require_memory
 from ._runtime.runner import Runner
-from ._runtime.units import digest
-from ._weight.weight import Weight
+from ._weight.conversion import times_monomial
 from .display import FactoredSeries
 from .plan import Plan
 from .quasipolynomial import QuasiPolynomial
-
-_RUNTIME_OPTIONS = ("threads", "progress", "checkpoint", "executor")
 
 _T = TypeVar("_T", bound=saving.Result)
 
@@ -103,8 +104,9 @@ class GeneralizedEhrhart(SageObject):
     INPUT:
 
     - ``polyhedron`` -- a rational polytope `P`, whose points of degree `k` are those of `kP`;
-      or, with ``grading``, a pointed cone with apex 0. It is a ``Polyhedron``, a
-      ``LatticePolytope`` or a ``Cone``. Floating-point numbers are taken only if they are whole.
+      or, with ``grading``, any rational polyhedron, which is then not dilated. It is a
+      ``Polyhedron``, a ``LatticePolytope`` or a ``Cone``. Floating-point numbers are taken only if
+      they are whole.
     - ``weight`` -- a rational; a polynomial with one variable for each coordinate, in the order
       of its ring; a ``Factorization``; a symbolic polynomial; or a string in ``x1``, ...,
       ``xn``. Products are never expanded. Symbolic variables are either among ``x1``, ..., ``xn``,
@@ -112,9 +114,10 @@ class GeneralizedEhrhart(SageObject):
     - ``variables`` -- the names of the coordinates in order, as ``'x y z'`` or a list. Every kind
       of weight is then read by name; it may leave coordinates out, and may use no other names.
     - ``grading`` -- a list of integers, or a linear form in ``variables``, that is positive on
-      the cone; it is used as given
+      the polyhedron's rays; it is used as given
     - ``lattice`` -- integer rows that generate the lattice; by default `\ZZ^n`
-    - ``strict`` -- rows ``[b, a1, ..., an]`` for which `bk + a \cdot x > 0` has to hold
+    - ``strict`` -- rows ``[b, a1, ..., an]`` for which `bk + a \cdot x > 0` has to hold, or
+      with a grading `b + a \cdot x > 0`
     - ``dilation`` -- the variable of the weight, or its name, that stands for `k`; the
       other variables are the coordinates, in their order
 
@@ -145,6 +148,12 @@ class GeneralizedEhrhart(SageObject):
         sage: E(7)
         9
 
+    With a grading nothing is dilated, and degrees may be negative::
+
+        sage: P = Polyhedron([[-2, 0], [-2, 1]], rays=[[1, 0]])
+        sage: GeneralizedEhrhart(P, grading=[1, 1]).factored_series()
+        (t^-2 + t^-1)/(1 - t)
+
     Bad input is refused::
 
         sage: GeneralizedEhrhart(C, grading=[1, -1])
@@ -170,12 +179,9 @@ class GeneralizedEhrhart(SageObject):
         self._start(description, measures.frame_of(polyhedron, description))
 
     def _start(self, description: Description, frame: measures.Frame) -> None:
-        if description.affine:
-            raise ValueError(
-                "with a grading the set must be a cone with apex 0, and no row may have a "
-                "constant term 1 or other than 0"
-            )
-        self._problem = Problem(description)
+        self._problem = (
+            GradedPolyhedron(description) if description.affine else Problem(description)
+        )
         # By name and then by algorithm, so that a forced engine really runs.
         self._results: saving.Results = {}
         self._frame = frame
@@ -187,6 +193,16 @@ class GeneralizedEhrhart(SageObject):
         self = cls.__new__(cls)
         self._start(description, frame)
         return self
+
+    def _in_degree(self, k: int) -> tuple[Problem, int]:
+        """Return a polytope or a cone, and a degree in which it has the points of degree k."""
+        problem = self._problem
+        return (problem.slice(k), 1) if isinstance(problem, GradedPolyhedron) else (problem, k)
+
+    def _degree(self, k: Given, advice: str = "") -> int:
+        if (degree := integer(k, "k")) < 0 and self._problem.description.polytope:
+            raise ValueError(f"k must not be negative{advice}")
+        return degree
 
     @classmethod
     def from_relations(
@@ -348,7 +364,8 @@ class GeneralizedEhrhart(SageObject):
 
     def _repr_(self) -> str:
         description = self._problem.description
-        kind = "polytope" if description.polytope else "graded cone"
+        graded = "graded polyhedron" if description.affine else "graded cone"
+        kind = "polytope" if description.polytope else graded
         weight = description.weight
         shown = f"a weight of degree {weight.degree_bound}"
         if weight.degree_bound <= 0:
@@ -382,18 +399,7 @@ class GeneralizedEhrhart(SageObject):
         return _load, saving.to_data(self._problem.description, self._results, self._frame)
 
     def _runner(self, algorithm: str, options: dict[str, Given]) -> Runner:
-        if algorithm not in ALGORITHMS:
-            raise ValueError(f"`algorithm` must be one of {ALGORITHMS}, not {algorithm!r}")
-        for name, value in options.items():
-            if name not in _RUNTIME_OPTIONS:
-                known = ", ".join(("algorithm", *_RUNTIME_OPTIONS))
-                raise TypeError(f"unexpected keyword {name!r}; the options are {known}")
-            if name in ("checkpoint", "executor") and value is not None:
-                if not any(engine.has_units for engine in allowed(algorithm)):
-                    raise ValueError(
-                        f"the {algorithm!r} engine takes no `{name}`; use algorithm='auto'"
-                    )
-        return Runner(lambda: digest(self._problem.description.to_data()), **options)
+        return runner_for(self._problem.description.to_data, algorithm, options)
 
     def _known(self, name: str, algorithm: str) -> saving.Result | None:
         found = self._results.get(name, {})
@@ -455,7 +461,9 @@ class GeneralizedEhrhart(SageObject):
         self, variable: Given = "k", *, algorithm: str = "auto", **options: Given
     ) -> QuasiPolynomial:
         r"""
-        Return the quasipolynomial `q` with `q(k) = E(k)` for all `k > 0`.
+        Return the quasipolynomial `q` with `q(k) = E(k)` for all large `k`.
+
+        For a polytope or a cone these include all `k > 0`; see :meth:`stable_from`.
 
         EXAMPLES::
 
@@ -465,7 +473,34 @@ class GeneralizedEhrhart(SageObject):
             (1/8*k^2 + 1/4*k, 1/8*k^2 - 1/8)
         """
         name = polynomial_ring(variable).variable_name()
-        return self._series(algorithm, **options).quasipolynomial(name)
+        return self._tail(algorithm, options)[0].quasipolynomial(name)
+
+    def _tail(self, algorithm: str, options: dict[str, Given]) -> tuple[Series, int | None]:
+        """Return a series with E's quasipolynomial, and the last degree where the two differ."""
+        problem = self._problem
+        with self._runner(algorithm, options) as runner:
+            if isinstance(problem, GradedPolyhedron) and problem.is_far(algorithm):
+                return problem.tail(runner)
+        series = self._series(algorithm, **options)
+        return series, series.degree() if series else None
+
+    def stable_from(self, *, algorithm: str = "auto", **options: Given) -> SageInteger:
+        r"""
+        Return the least degree from which `E` and its quasipolynomial agree.
+
+        For a polytope without a grading this is 0 or 1, since `E` starts at 0. With a grading, it
+        is ``-Infinity`` if all sums are 0.
+
+        EXAMPLES::
+
+            sage: from sage_gehrhart import GeneralizedEhrhart
+            sage: E = GeneralizedEhrhart.from_relations('x >= 3, y >= 2', grading='x + y')
+            sage: E.quasipolynomial(), E.stable_from(), E.coefficients(8)
+            (k - 4, 4, [0, 0, 0, 0, 0, 1, 2, 3])
+        """
+        last = self._tail(algorithm, options)[1]
+        least = minus_infinity if last is None else ZZ(last + 1)
+        return max(least, ZZ.zero()) if self._problem.description.polytope else least
 
     def _values(
         self, degrees: range, algorithm: str, options: dict[str, Given]
@@ -500,7 +535,9 @@ class GeneralizedEhrhart(SageObject):
 
     def __call__(self, k: Given, *, algorithm: str = "auto", **options: Given) -> SageRational:
         r"""
-        Return `E(k)` for an integer `k \ge 0`. This also works when the period is out of reach.
+        Return `E(k)`. This also works when the period is out of reach.
+
+        With a grading `k` is any integer, and without one `k \ge 0`.
 
         EXAMPLES::
 
@@ -510,10 +547,30 @@ class GeneralizedEhrhart(SageObject):
             sage: GeneralizedEhrhart(Polyhedron([[0], [1/10^30]]), 'x1')(10^32)
             5050
         """
-        if (k := integer(k, "k")) < 0:
-            raise ValueError(f"k must not be negative; call the quasipolynomial at {k} instead")
+        k = self._degree(k, "; call the quasipolynomial instead")
+        if k < 0 and not self._problem.description.affine:
+            # This refuses a cone on which the grading is not positive.
+            self.rank()
+            return QQ.zero()
         values = self._values(range(k, k + 1), algorithm, options)
         return self._series(algorithm, **options).coefficient(k) if values is None else values[0]
+
+    def points(self, k: Given) -> list[SageVector]:
+        r"""
+        Return the lattice points of degree ``k`` as immutable vectors, in lexicographic order.
+
+        EXAMPLES::
+
+            sage: from sage_gehrhart import GeneralizedEhrhart
+            sage: GeneralizedEhrhart.from_relations('0 <= x < y <= 1').points(2)
+            [(0, 1), (0, 2), (1, 2)]
+        """
+        problem, degree = self._in_degree(self._degree(k))
+        space = FreeModule(ZZ, problem.description.coordinates)
+        vectors = list(map(space, problem.points(degree))) if degree >= 0 else []
+        for point in vectors:
+            point.set_immutable()
+        return vectors
 
     def h_star_polynomial(
         self, variable: Given = "t", *, algorithm: str = "auto", **options: Given
@@ -521,7 +578,8 @@ class GeneralizedEhrhart(SageObject):
         r"""
         Return the numerator of the series over `(1 - t^\ell)^{\deg f + \operatorname{rank}}`.
 
-        Here `\ell` is the least common multiple of the degrees of the extreme rays.
+        Here `\ell` is the least common multiple of the degrees of the extreme rays. If the series
+        has negative powers, the result is a Laurent polynomial.
 
         EXAMPLES::
 
@@ -530,19 +588,23 @@ class GeneralizedEhrhart(SageObject):
             t^3 + 4*t^2 + t
         """
         ring = polynomial_ring(variable)
-        series, monoid = self._series(algorithm, **options), self._problem.smallest
-        if not series:
+        if not (series := self._series(algorithm, **options)):
             return ring.zero()
-        numerator = series.numerator_over(
-            monoid.period * monoid.step, int(self.expected_degree()) + 1
+        monoid, shift = self._problem.smallest, series.shift
+        exponent = int(self.expected_degree()) + 1
+        numerator = series.times_power(-shift).numerator_over(monoid.period * monoid.step, exponent)
+        numerator = numerator.change_variable_name(ring.variable_name())
+        return (
+            LaurentPolynomialRing(QQ, ring.variable_name())(numerator).shift(shift)
+            if shift
+            else numerator
         )
-        return numerator.change_variable_name(ring.variable_name())
 
     def rank(self) -> SageInteger:
         r"""
         Return the rank of the monoid: the dimension of the cone, or 1 more than the polytope's.
 
-        An empty set has rank 0.
+        With a grading it is that of the recession cone. An empty set has rank 0.
 
         EXAMPLES::
 
@@ -573,6 +635,7 @@ class GeneralizedEhrhart(SageObject):
 
         It is the integral of the weight's highest homogeneous component. If all degrees of
         lattice points are multiples of some `g > 1`, it is the coefficient at multiples of `g`.
+        For a polyhedron with a grading, it is the recession cone's times the module rank.
 
         EXAMPLES::
 
@@ -581,10 +644,11 @@ class GeneralizedEhrhart(SageObject):
             sage: E.virtual_leading_coefficient()
             1/3
         """
-        top = self._problem.description.weight.top
-        return self._cached(
-            "leading", lambda *how: self._problem.integral(top, *how), algorithm, options
-        )
+        problem = self._problem
+        if isinstance(problem, GradedPolyhedron):
+            return self._cached("leading", problem.leading_coefficient, algorithm, options)
+        top = problem.description.weight.top
+        return self._cached("leading", partial(problem.integral, top), algorithm, options)
 
     def virtual_multiplicity(self, *, algorithm: str = "auto", **options: Given) -> SageRational:
         r"""
@@ -603,7 +667,7 @@ class GeneralizedEhrhart(SageObject):
         self, measure: str = "lattice", *, algorithm: str = "auto", **options: Given
     ) -> Algebraic:
         r"""
-        Return the integral of the weight over the polytope, or over the cone's slice of degree 1.
+        Return the integral over the polytope or, with a grading, the slice of degree 1.
 
         The ``measure`` has one of these names, all but the first with their meanings in Sage's
         ``volume`` and ``integrate``. An irrational result lies in ``AA``.
@@ -627,13 +691,10 @@ class GeneralizedEhrhart(SageObject):
             sage: E.integral('ambient')
             0
         """
-        weight = self._problem.description.weight
-        scale = measures.scaling(measure, self._problem, self._frame)
-        return scale(
-            self._cached(
-                "integral", lambda *how: self._problem.integral(weight, *how), algorithm, options
-            )
-        )
+        problem, _ = self._in_degree(1)
+        scale = measures.scaling(measure, problem, self._frame)
+        compute = partial(problem.integral, problem.description.weight)
+        return scale(self._cached("integral", compute, algorithm, options))
 
     def _exponents(self, degree: int, what: str) -> list[Vector]:
         size = self._problem.description.coordinates
@@ -663,14 +724,13 @@ class GeneralizedEhrhart(SageObject):
             sage: m[1, 0] / m[0, 0], m[0, 1] / m[0, 0]
             (1, 1/3)
         """
-        degree, description = integer(degree, "the degree", 0), self._problem.description
-        scale = measures.scaling(measure, self._problem, self._frame)
-        exponents, size = self._exponents(degree, "integrals"), description.weight.variables
+        degree, (problem, _) = integer(degree, "the degree", 0), self._in_degree(1)
+        scale = measures.scaling(measure, problem, self._frame)
+        exponents = self._exponents(degree, "integrals")
 
         def integral(exponent: Vector, algorithm: str, runner: Runner) -> SageRational:
-            monomial = Weight.from_terms({exponent + (0,) * (size - len(exponent)): 1}, size)
-            weight = Weight.product([description.weight, monomial], size)
-            return Problem(replace(description, weight=weight)).integral(weight, algorithm, runner)
+            weight = times_monomial(problem.description.weight, exponent)
+            return problem.reweighted(weight).integral(weight, algorithm, runner)
 
         values = self._cached(
             f"integral moments {degree}",
@@ -721,15 +781,16 @@ class GeneralizedEhrhart(SageObject):
             [(0, 4), (1, 4)]
         """
         with self._runner(algorithm, options):
-            monoid = self._problem.monoid
+            problem = self._problem
+            if isinstance(problem, GradedPolyhedron):
+                components = problem.stanley_decomposition()
+            else:
+                components = in_ambient_space(problem.monoid)
 
         def vectors(rows: Rows) -> tuple[SageVector, ...]:
-            return tuple(vector(ZZ, monoid.embed(row), immutable=True) for row in rows)
+            return tuple(vector(ZZ, row, immutable=True) for row in rows)
 
-        return [
-            StanleyCone(vectors(cone.generators), cone.excluded, vectors(cone.offsets))
-            for cone in stanley_decomposition(monoid)
-        ]
+        return [StanleyCone(vectors(g), excluded, vectors(o)) for g, excluded, o in components]
 
     def interior(self) -> GeneralizedEhrhart:
         r"""
@@ -763,8 +824,12 @@ class GeneralizedEhrhart(SageObject):
             sage: S.series() == E.series()
             True
         """
-        projection = self._problem.projection
-        return self if projection is None else self._from_description(projection.description())
+        problem = self._problem
+        if isinstance(problem, GradedPolyhedron):
+            smaller = problem.symmetrized
+        else:
+            smaller = None if problem.projection is None else problem.projection.description()
+        return self if smaller is None else self._from_description(smaller)
 
     def plan(self, goal: str = "series") -> Plan:
         r"""
@@ -778,15 +843,16 @@ class GeneralizedEhrhart(SageObject):
             sage: GeneralizedEhrhart(polytopes.cube().dilation(10^6)).plan()
             Plan: algorithm 'vertices' without symmetrization, about ... on one core
             Reason: it has the least estimated work.
-              vertices: about ...; vertex cones 8, determinant sum 8, exponents 1
+              vertices: about ...; vertex cones 8, determinant sum 8, exponents 1...
               moments: about ... years; simplicial cones 6, determinant sum 4.8e+19, ...
         """
         goals = ("series", "integral", "virtual_multiplicity")
         if goal not in goals:
             raise ValueError(f"`goal` must be one of {goals}, not {goal!r}")
-        weight = self._problem.description.weight
+        problem = self._in_degree(1)[0] if goal == "integral" else self._problem
+        weight = problem.description.weight
         weight = weight.top if goal == "virtual_multiplicity" else weight
-        return self._problem.plan(weight, SERIES if goal == "series" else INTEGRAL)
+        return problem.plan(weight, SERIES if goal == "series" else INTEGRAL)
 
     def plot(self, k: Given = 1, **options: Given) -> SageObject:
         r"""
@@ -803,7 +869,10 @@ class GeneralizedEhrhart(SageObject):
             sage: E.plot(3)
             Graphics object consisting of ... graphics primitives
         """
-        return plot_slice(self._problem.monoid, integer(k, "k", 0), **options)
+        problem, degree = self._in_degree(
+            integer(k, "k", None if self._problem.description.affine else 0)
+        )
+        return plot_slice(problem.monoid, degree, **options)
 
 
 def _load(*data: Given) -> GeneralizedEhrhart:

@@ -18,6 +18,7 @@ _NUMBERS = {
     "lattice_points": "Number of lattice points",
     "weighted_sum": "Sum of the weight over the lattice points",
     "multiplicity": "Multiplicity",
+    "hilbert_multiplicity": "Multiplicity for the grading",
     "virtual_multiplicity": "Virtual multiplicity",
     "normalized_volume": "Lattice normalized volume",
     "euclidean_volume": "Euclidean volume",
@@ -34,14 +35,20 @@ def as_json(problem: FileProblem, results: Results) -> str:
         "grading_denominator": str(ZZ(problem.grading_denominator)),
     }
     data |= {key: _plain(value) for key, value in results.values.items()}
+    if problem.lines:
+        data["lines"] = problem.lines
     return json.dumps({**data, "not_computed": problem.other_goals})
 
 
 def _plain(value: object) -> object:
     """Return JSON data with numbers as strings. Sage writes them, at any length."""
     if isinstance(value, FactoredSeries):
+        numerator = value.numerator()
+        shift = min(int(numerator.valuation()), 0) if numerator else 0
+        coefficients = [numerator[i] for i in range(shift, numerator.degree() + 1)]
         return {
-            "numerator": _plain(value.numerator().list()),
+            **({"shift": shift} if shift else {}),
+            "numerator": _plain(coefficients),
             "denominator": {str(u): int(e) for u, e in value.exponents().items()},
         }
     if isinstance(value, QuasiPolynomial):
@@ -58,12 +65,13 @@ def _plain(value: object) -> object:
 
 def as_text(problem: FileProblem, results: Results) -> str:
     """Return paragraphs for people to read."""
-    values, weighted = results
+    values, titles = results
     paragraphs = []
     if problem.grading_denominator > 1:
         paragraphs.append(f"The grading is divided by {ZZ(problem.grading_denominator)}.")
-    for prefix in ("", "hilbert_"):
-        name = "Weighted Ehrhart" if weighted and not prefix else "Ehrhart"
+    if problem.lines:
+        paragraphs.append(f"Points are counted modulo lines, which span dimension {problem.lines}.")
+    for prefix, name in zip(("", "hilbert_"), titles, strict=True):
         if (series := values.get(prefix + "series")) is not None:
             paragraphs.append(f"{name} series:\n  {series}")
         if isinstance(quasipolynomial := values.get(prefix + "quasipolynomial"), QuasiPolynomial):

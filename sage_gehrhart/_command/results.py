@@ -11,7 +11,8 @@ from sage.rings.rational_field import QQ
 from .._base.types import Algebraic, Given, SageRational
 from .._input.description import Description
 from .._input.files import FileProblem
-from .._input.normaliz.keywords import GOALS
+from .._input.normaliz.keywords import GOALS, MODULE_GOALS
+from .._planning.polyhedra import GradedPolyhedron
 from .._weight.weight import Weight
 from ..display import FactoredSeries
 from ..ehrhart import GeneralizedEhrhart
@@ -26,8 +27,8 @@ class Results(NamedTuple):
     """The results by their JSON keys."""
 
     values: dict[str, Result]
-    #: Whether the series, the quasipolynomial and the first coefficients are those of a weight.
-    weighted: bool
+    #: What to call the series whose key has no prefix, and the one with ``hilbert_``.
+    titles: tuple[str, str]
 
 
 class _Subject(NamedTuple):
@@ -59,6 +60,8 @@ def compute(
     problem: FileProblem, *, interior: bool, taylor: int | None, how: dict[str, Given]
 ) -> Results:
     """Return the results for Normaliz's goals and for LattE's."""
+    if problem.dilations is not None:
+        return _of_points_and_dilations(problem, interior, taylor, how)
     asked = set(problem.goals) or {"WeightedEhrhartSeries"}
     goals = {GOALS.get(goal, goal) for goal in asked}
     if not problem.weighted and "WeightedEhrhartSeries" in goals:
@@ -106,7 +109,26 @@ def compute(
         values["integral"] = ehrhart.integral(**how)
     if "EuclideanIntegral" in asked:
         values["euclidean_integral"] = _radical(ehrhart.integral("induced", **how))
-    return Results(values, of_weight)
+    title = "Hilbert" if problem.description.affine else "Ehrhart"
+    return Results(values, ("Weighted Ehrhart" if of_weight else title, title))
+
+
+def _of_points_and_dilations(
+    problem: FileProblem, interior: bool, taylor: int | None, how: dict[str, Given]
+) -> Results:
+    """Compute the Hilbert series of a polytope with a grading, and the goals that ignore it."""
+    assert problem.dilations is not None
+    own = tuple(goal for goal in problem.goals if goal in MODULE_GOALS)
+    others = tuple(goal for goal in problem.goals if goal not in own)
+    dilations = replace(problem, description=problem.dilations, goals=others, dilations=None)
+    values, (title, _) = compute(dilations, interior=interior, taylor=taylor, how=how)
+    points = replace(problem, goals=own, dilations=None)
+    how = {**how, "checkpoint": how["checkpoint"] and how["checkpoint"] + ".graded"}
+    graded = compute(points, interior=interior, taylor=None, how=how).values
+    graded.pop("virtual_multiplicity", None)
+    values = {key: value for key, value in values.items() if not key.startswith("hilbert_")}
+    values |= {"hilbert_" + key: value for key, value in graded.items()}
+    return Results(values, (title, "Hilbert"))
 
 
 def _series(problem: FileProblem, subject: _Subject) -> dict[str, Result]:
@@ -122,9 +144,14 @@ def _series(problem: FileProblem, subject: _Subject) -> dict[str, Result]:
 
 def _multiplicity(subject: _Subject) -> SageRational:
     ehrhart, how = subject
-    multiplicity = ehrhart.virtual_multiplicity(**how)
-    # The zero cone's algebra is the field, and its multiplicity is its length.
-    return ehrhart(0) if ehrhart.rank() == 0 else multiplicity
+    if ehrhart.rank() > 0:
+        return ehrhart.virtual_multiplicity(**how)
+    # A module of dimension 0 has its length for its multiplicity.
+    if isinstance(problem := ehrhart._problem, GradedPolyhedron):
+        options = dict(how)
+        algorithm = options.pop("algorithm")
+        return ehrhart._cached("module rank", problem.module_rank, algorithm, options)
+    return ehrhart(0, **how)
 
 
 def _radical(value: Algebraic) -> str:

@@ -13,6 +13,7 @@ from .._base.lattices import solve_congruences
 from .._base.numbers import entries_of, exact_row, integer
 from .._base.types import Given
 from .._base.vectors import Rows, Vector, direction, dot, identity, unit
+from .._geometry.levels import as_cone
 from .._geometry.monoid import not_graded
 from .._geometry.region import Region
 from .._geometry.symmetry import prefer_signs
@@ -107,27 +108,10 @@ def _space(size: int, options: Options) -> Description:
 
 def _without_level(description: Description) -> Description:
     """Drop the last coordinate if the polyhedron with a grading is plainly a cone with apex 0."""
-    d, origin = description, unit(description.coordinates, description.ambient)
-    if not d.affine or any(row[-1] for row in (*d.inequalities, *d.equations, *d.strict)):
-        return d
-    for rows in (d.generators, d.lattice):
-        if rows is not None and {row for row in rows if row[-1]} != {origin}:
-            return d
-
-    def cut(rows: Rows) -> Rows:
-        return tuple([row[:-1] for row in rows if not row[-1]])
-
-    return replace(
-        d,
-        ambient=d.coordinates,
-        grading=d.grading[:-1],
-        generators=None if d.generators is None else cut(d.generators),
-        inequalities=cut(d.inequalities),
-        equations=cut(d.equations),
-        strict=cut(d.strict),
-        lattice=None if d.lattice is None else cut(d.lattice),
-        affine=False,
-    )
+    cone = as_cone(description) if description.affine else None
+    if cone is None:
+        return description
+    return replace(cone, generators=cone.generators and tuple(filter(any, cone.generators)))
 
 
 def from_constraints(ieqs: Given, eqns: Given, options: Options) -> Description:

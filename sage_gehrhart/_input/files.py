@@ -57,6 +57,10 @@ class FileProblem:
     grading_denominator: int = 1
     #: The file's numerical parameters, such as ``expansion_degree``.
     parameters: dict[str, int] = field(default_factory=dict)
+    #: The dimension of the lines that have been divided out.
+    lines: int = 0
+    #: If ``description`` grades the points of a polytope, and other goals are about its dilations.
+    dilations: Description | None = None
 
 
 def error_at(line: int, message: str) -> ValueError:

@@ -17,7 +17,7 @@ from sage.structure.factorization import Factorization
 
 from .._base.numbers import exact, integer
 from .._base.types import Given
-from .._base.vectors import unit
+from .._base.vectors import Vector, unit
 from .parser import name_of, not_a_variable, parse
 from .weight import Weight
 
@@ -50,6 +50,13 @@ def convert_weight(
 def weight_by_name(weight: Given, names: Sequence[str]) -> Weight:
     """Return the weight in the variables with these names, of which it may leave out any."""
     return convert_weight(weight, len(names), len(names), None, names)
+
+
+def times_monomial(weight: Weight, exponents: Vector) -> Weight:
+    """Return the weight times a monomial in its first variables."""
+    size = weight.variables
+    monomial = Weight.from_terms({exponents + (0,) * (size - len(exponents)): 1}, size)
+    return Weight.product([weight, monomial], size)
 
 
 def dilation_name(dilation: Given) -> str | None:

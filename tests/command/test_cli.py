@@ -46,6 +46,7 @@ def results(run):
 
 
 def expansion(series, n):
+    """Return so many coefficients, from the lowest power if that is negative."""
     values = [*map(Fraction, series["numerator"]), *[0] * n][:n]
     for u, e in series["denominator"].items():
         for _ in range(e):
@@ -123,6 +124,19 @@ def test_counts_and_volumes(results):
     data = results(text, "--NumberLatticePoints", "--Volume", "--EuclideanVolume")
     keys = ("lattice_points", "normalized_volume", "euclidean_volume")
     assert [data[key] for key in keys] == ["7", "6", "3"]
+
+
+def test_the_points_of_a_polytope_and_its_dilations(results):
+    data = results("amb_space 1 vertices 2 -1 1 1 1 grading 2 HilbertSeries EhrhartSeries")
+    numerator = ["1", "0", "1", "0", "1"]
+    assert data["hilbert_series"] == {"shift": -2, "numerator": numerator, "denominator": {}}
+    assert expansion(data["series"], 3) == [1, 3, 5]
+    assert (data["hilbert_multiplicity"], data["multiplicity"]) == ("3", "2")
+
+
+def test_an_unbounded_polyhedron_has_no_number_of_points(results):
+    data = results("amb_space 1 constraints 1 1 >= -2 grading 1 NumberLatticePoints")
+    assert "lattice_points" not in data and data["not_computed"] == ["NumberLatticePoints"]
 
 
 SQUARE = "4 3\n0 1 0\n3 -1 0\n0 0 1\n3 0 -1\n"
@@ -331,7 +345,7 @@ def normaliz_series(text, title):
     """Return the series that Normaliz's output shows under this title, in our format."""
     found = re.search(
         title + r" series(?: \(HSOP\))?:\n(.*)\n(?:Common denominator.*: (\d+)\n)?"
-        r".*enominator with \d+ factors:\n([\d:\s]*)(?:shift = (\d+))?",
+        r".*enominator with \d+ factors:\n([\d:\s]*)(?:shift = (-?\d+))?",
         text,
     )
     if found is None:
@@ -339,6 +353,7 @@ def normaliz_series(text, title):
     numerator, divisor, factors, shift = found.groups()
     numerator = [Fraction(int(c), int(divisor or 1)) for c in numerator.split()]
     return {
+        "shift": min(int(shift or 0), 0),
         "numerator": [0] * int(shift or 0) + numerator,
         "denominator": {u: int(e) for u, e in re.findall(r"(\d+): ?(\d+)", factors)},
     }
@@ -351,6 +366,7 @@ def check_series(data, text, title):
         len(series["numerator"]) + sum(int(u) * e for u, e in series["denominator"].items())
         for series in (expected, data["series"])
     )
+    assert data["series"].get("shift", 0) == expected["shift"]
     assert expansion(data["series"], n) == expansion(expected, n)
     table = re.search(title + r" (?:quasi-)?polynomial.*:\n([-\d:\s]*)with common.* (\d+)", text)
     if table:
@@ -377,21 +393,21 @@ def check_against_normaliz(results, path, text):
     return compared
 
 
-NOT_POINTED = {"halfspace2", "notpointed"}
 SLOW = {"hickerson-16"}
 REFERENCES = [
     pytest.param(path, id=path.stem, marks=[pytest.mark.slow] * (path.stem in SLOW))
     for path in sorted(SHARED.glob("*.ref"))
+] + [
+    pytest.param(path, id=name)
+    for name in ("InhomIneq", "inhom_quasi", "NonCMDiv", "gen_nonpointed")
+    for path in SHARED.with_name("more-normaliz-files").glob(f"{name}.ref")
 ]
 
 
 @pytest.mark.parametrize("reference", REFERENCES)
 def test_normalizs_files(run, results, reference):
     path, text = reference.with_suffix(".in"), reference.read_text()
-    if reference.stem in NOT_POINTED:
-        status, _, errors = run(path)
-        assert status == 1 and "line" in errors
-    elif "OnlyCyclotomicHilbSer" in path.read_text():
+    if "OnlyCyclotomicHilbSer" in path.read_text():
         # This file's series is shown only over cyclotomic polynomials; another has it in full.
         data = results(path)
         assert "quasipolynomial" not in data

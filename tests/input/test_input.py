@@ -183,11 +183,6 @@ def test_primes_that_divide_a_degree_or_a_determinant(algorithm):
         ),
         (lambda: GeneralizedEhrhart.from_constraints(grading=[1, 1]).rank(), "line"),
         (lambda: GeneralizedEhrhart(ORTHANT, grading=[0, 1]), r"ray \(1, 0\) has degree 0"),
-        (lambda: GeneralizedEhrhart(TRIANGLE, grading=[1, 1]), "apex 0"),
-        (
-            lambda: GeneralizedEhrhart(ORTHANT, grading=[1, 1], strict=[[1, 0, 0]]),
-            "constant term 1",
-        ),
         (lambda: GeneralizedEhrhart(ORTHANT, grading=x + y), "list of integers"),
         (lambda: GeneralizedEhrhart(ORTHANT, grading=[1]), "length 2"),
         (lambda: GeneralizedEhrhart(ORTHANT, grading=[1, QQ((1, 2))]), "integral"),

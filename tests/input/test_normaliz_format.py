@@ -187,6 +187,21 @@ CONES = {
         lambda x, y: x > 0 <= y and x % 2 == 0,
         total,
     ),
+    "constraints 1 1 1 = 5 total_degree": (lambda x, y: quadrant(x, y) and x + y == 5, total),
+    "constraints 2 1 0 > 1 0 1 > 0 grading 1 1": (lambda x, y: x > 1 and y > 0, total),
+    "vertices 1 -3 1 2 cone unit_matrix total_degree": (lambda x, y: x >= -1 and y >= 1, total),
+    "cone unit_matrix lattice 2 2 0 0 3 offset 1 1 total_degree": (
+        lambda x, y: quadrant(x, y) and x % 2 == 1 and y % 3 == 1,
+        total,
+    ),
+    "inequalities 2 1 2 1 -1 dehomogenization 0 1 grading 1 -1": (
+        lambda x, y: y == 1 <= x,
+        lambda x, y: x - y,
+    ),
+    "nonnegative dehomogenization 1 2 grading 2 1": (
+        lambda x, y: quadrant(x, y) and x + 2 * y == 1,
+        lambda x, y: 2 * x + y,
+    ),
 }
 
 
@@ -196,6 +211,25 @@ def test_cones(file, text):
     assert first(file(f"amb_space 2 {text}")) == points(condition, degree)
     weighted = file(f"amb_space 2 {text} polynomial x[1]^2 + 3*x[2] + 1;")
     assert first(weighted) == points(condition, degree, weight=lambda x, y: x**2 + 3 * y + 1)
+
+
+@pytest.mark.parametrize(
+    "text, expected",
+    [
+        ("amb_space 2 inequalities 1 1 0", [1, 1, 1, 1]),
+        ("amb_space 2 inequalities 1 2 3 polynomial (2*x[1] + 3*x[2])^2;", [0, 1, 4, 9]),
+        ("amb_space 2 cone 3 2 -2 -1 1 0 5 total_degree", [1, 1, 1, 1]),
+        ("amb_space 2 cone_and_lattice 3 1 -1 -1 1 0 2 total_degree NoGradingDenom", [1, 0, 1, 0]),
+        ("amb_space 3 excluded_faces 2 1 1 0 0 1 1 grading 1 2 1", [0, 0, 1, 2]),
+        ("amb_space 2 inhom_inequalities 1 1 1 -2 total_degree", [0, 0, 1, 1]),
+        ("amb_space 2 cone 3 1 0 0 1 -1 -1", [1, 0, 0, 0]),
+        ("amb_space 0", [1, 0, 0, 0]),
+        ("amb_space 0 inhom_inequalities 1 1 polynomial 2;", [2, 2, 2, 2]),
+        ("amb_space 0 inhom_inequalities 1 -1", [0, 0, 0, 0]),
+    ],
+)
+def test_quotients_and_dimension_zero(file, text, expected):
+    assert first(file(text), 4) == expected
 
 
 POLYTOPES = {
@@ -306,8 +340,8 @@ def test_goals(file):
 REFUSALS = {
     "": "the file is empty",
     "cone 1 1 0": "line 1: expected amb_space",
-    "amb_space 0": "between 1 and 3000",
-    "amb_space 999999999999": "between 1 and 3000",
+    "amb_space 999999999999": "between 0 and 3000",
+    "amb_space 0\npolytope 1": "line 2: polytope needs a dimension",
     "amb_space 2.5": "expected a dimension",
     "amb_space auto\nnonnegative": "no matrix or vector shows the dimension",
     "amb_space auto\ncone 1 1 0": "line 2: .* in brackets must come before cone",
@@ -365,9 +399,8 @@ REFUSALS = {
     "amb_space 2\npolynomial " + "(" * 9999 + "x[1]" + ")" * 9999 + ";": "line 2: .* limit",
     "amb_space 2\ncone unit_matrix\ninequalities 1 -1 3": "the implicit grading is ambiguous",
     "amb_space 2\ncone 2 2 1 1 3": "no series: the file gives no grading",
-    "amb_space 2\ninequalities 1 1 0": r"contains the line through \(0, -?1\)",
-    "amb_space 2\nconstraints 1 1 1 = 5\ntotal_degree": "line 3: .* polyhedron that is not a cone",
-    "amb_space 2\nconstraints 2 1 0 > 1 0 1 > 0\ngrading 1 1": "line 3: .* that is not a cone",
+    "amb_space 2\ninequalities 1 1 0\ngrading 1 1": r"line through \(0, -?1\), and the grading",
+    "amb_space 2\ninequalities 1 1 0\npolynomial x[2];": "line through .*, and the polynomial",
 }
 
 
@@ -402,5 +435,5 @@ def test_damaged_files_are_read_or_refused_in_one_line(file):
         else:
             accepted += 1
             rows = (*description.inequalities, *(description.generators or ()), description.grading)
-            assert {len(row) for row in rows} == {description.weight.variables}
+            assert {len(row) for row in rows} == {description.weight.variables + description.affine}
     assert 0 < accepted < 1000

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
-from math import gcd
+from dataclasses import dataclass
 
 from ..._base.lattices import identity, kernel, solve_congruences
 from ..._base.vectors import Rows, Vector, negated, unit
@@ -150,39 +149,3 @@ def _lattice(items: Items, ambient: int) -> tuple[Rows | None, Rows]:
         return None, ()
     basis = solve_congruences(generators, congruences, ambient)
     return (None if basis == kernel(span, ambient) else basis), span
-
-
-def at_level_one(cone: Cone) -> Cone | None:
-    """
-    Return a semi-open cone with the lattice points of the polyhedron under ``cone``, or None.
-
-    There is one when every constraint comes to ``a.x >= 0``, ``a.x >= 1`` or ``a.x = 0``.
-    """
-    closed: list[Vector] = []
-    strict: list[Vector] = []
-    for *row, constant in (*cone.inequalities, *((*a[:-1], a[-1] - 1) for a in cone.strict)):
-        if not any(row) and constant >= 0:
-            continue
-        # The least value that the primitive multiple of the row may take.
-        least = -(constant // gcd(*row)) if any(row) else 1
-        if least not in (0, 1):
-            return None
-        (strict if least else closed).append(tuple(row))
-    if any(row[-1] for row in cone.equations):
-        return None
-    flat = Cone(cone.ambient - 1, None, tuple(closed), _cut(cone.equations), tuple(strict), None)
-    if cone.generators is not None:
-        vertices = [row[:-1] for row in cone.generators if row[-1]]
-        if not vertices or any(map(any, vertices)):
-            return None
-        flat = replace(flat, generators=_cut(cone.generators))
-    if cone.lattice is not None:
-        origin = unit(cone.ambient - 1, cone.ambient)
-        if solve_congruences([*cone.lattice, origin], [], cone.ambient) != cone.lattice:
-            return None
-        flat = replace(flat, lattice=solve_congruences(_cut(cone.lattice), [], flat.ambient))
-    return flat
-
-
-def _cut(rows: Rows) -> Rows:
-    return tuple(row[:-1] for row in rows)

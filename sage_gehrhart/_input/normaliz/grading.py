@@ -5,14 +5,14 @@ from __future__ import annotations
 from dataclasses import replace
 from fractions import Fraction
 from math import gcd
-from typing import Any
 
-from ppl import Linear_Expression, MIP_Problem, Variable
 from sage.modules.free_module_element import vector
 
-from ..._base.lattices import as_matrix, identity, kernel, rows_of
+from ..._base.lattices import as_matrix, kernel
+from ..._base.types import SageVector
 from ..._base.vectors import Rows, Vector, direction, dot
 from ..._geometry.normaliz import query
+from ..._kernels import _native
 from ..._weight.parser import Number
 from .cone import Cone
 
@@ -24,19 +24,18 @@ def grading_denominator(cone: Cone, grading: Vector) -> int:
 
 def implicit_grading(cone: Cone, integral: bool) -> tuple[Number, ...]:
     """
-    Return the grading that Normaliz finds when none is given.
+    Return the grading that Normaliz finds for a pointed cone when none is given.
 
     With ``integral``, refuse one that needs a grading denominator, as Normaliz does.
     """
-    rays, lines = _rays_and_lines(cone)
-    if lines:
-        raise ValueError(
-            f"the cone contains the line through {vector(lines[0])}; a cone that is not pointed "
-            "is outside the scope of this package"
-        )
-    if not rays:
-        return (0,) * cone.ambient
-    grading = _of_degree_one(cone, rays)
+    rays, grading = tuple(filter(any, cone.generators or ())), None
+    if rays and not (_violates_inequalities(cone) or _violates_equations(cone)):
+        # A form that is 1 on all generators spares the hull.
+        grading = _of_degree_one(cone, rays)
+    if grading is None:
+        if not (rays := rays_and_lines(cone)[0]):
+            return (0,) * cone.ambient
+        grading = _of_degree_one(cone, rays)
     if (earlier := _before_the_cut(cone)) is not None:
         grading = grading or earlier
         degrees = [dot(earlier, point) for point in _spanned(cone, rays)]
@@ -75,7 +74,7 @@ def _before_the_cut(cone: Cone) -> tuple[Fraction, ...] | None:
     """Return the implicit grading of the generators, which Normaliz keeps when it cuts them."""
     if not _violates_inequalities(cone) or _violates_equations(cone):
         return None
-    rays, lines = _rays_and_lines(replace(cone, inequalities=(), strict=()))
+    rays, lines = rays_and_lines(replace(cone, inequalities=(), strict=()))
     return None if lines else _of_degree_one(cone, rays)
 
 
@@ -91,57 +90,35 @@ def _violates_equations(cone: Cone) -> bool:
 def effective_lattice(cone: Cone) -> Rows:
     """Return a basis of the lattice points in the span of the closed cone."""
     if cone.generators is None:
-        inequalities = cone.inequalities + cone.strict
-        basis = kernel(cone.equations, cone.ambient, cone.lattice)
-        while equations := _forced_equations(inequalities, basis, cone.ambient):
-            basis = kernel(equations, cone.ambient, basis)
-        return basis
+        # One linear program finds the hidden equations, where the rays could be far too many.
+        rows = cone.inequalities + cone.strict
+        forms = ([(*row, 0) for row in part] for part in (rows, cone.equations))
+        hidden = _native.LinearProgram(cone.ambient, *forms).hidden_equations()
+        return kernel([*cone.equations, *(rows[i] for i in hidden)], cone.ambient, cone.lattice)
     if _violates_inequalities(cone) or _violates_equations(cone):
-        rays, lines = _rays_and_lines(cone)
+        rays, lines = rays_and_lines(cone)
         return _spanned(cone, rays + lines)
     return _spanned(cone, cone.generators)
-
-
-def _forced_equations(inequalities: Rows, basis: Rows, ambient: int) -> Rows:
-    """
-    Return some inequalities that hold with equality on the whole cone, but not on ``basis``.
-
-    By Farkas's lemma they are those in a positive combination that vanishes. One exact linear
-    program finds it, where the extreme rays could be far too many.
-    """
-    restricted = inequalities
-    if basis != identity(ambient):
-        restricted = rows_of(as_matrix(inequalities, ambient) * as_matrix(basis, ambient).T)
-    live = [i for i, row in enumerate(restricted) if any(row)]
-    if not live:
-        return ()
-    program = MIP_Problem(len(live))
-    for i in range(len(live)):
-        program.add_constraint(Variable(i) >= 0)
-    for column in zip(*(restricted[i] for i in live), strict=True):
-        program.add_constraint(Linear_Expression(column, 0) == 0)
-    program.add_constraint(Linear_Expression([1] * len(live), 0) == 1)
-    if not program.is_satisfiable():
-        return ()
-    combination = program.optimizing_point().coefficients()
-    return tuple(inequalities[i] for i, c in zip(live, combination, strict=True) if c)
 
 
 def _spanned(cone: Cone, points: Rows) -> Rows:
     return kernel(kernel(points, cone.ambient), cone.ambient, cone.lattice)
 
 
-def _rays_and_lines(cone: Cone) -> tuple[Rows, Rows]:
+def rays_and_lines(cone: Cone) -> tuple[Rows, Rows]:
+    """Return the closed cone's extreme rays modulo its lines, and a basis of these."""
+    if cone.ambient == 0 or cone.generators == ():
+        return (), ()
     inputs = {
         "cone": cone.generators,
         # With no inequality at all, Normaliz would assume the orthant.
         "inequalities": (*cone.inequalities, *cone.strict, (0,) * cone.ambient),
         "equations": cone.equations,
     }
-    given: dict[str, Any] = {name: rows for name, rows in inputs.items() if rows}
+    given = {name: rows for name, rows in inputs.items() if rows}
     rays, lines = query(given, ["ExtremeRays", "MaximalSubspace"])
     return tuple(map(tuple, rays)), tuple(map(tuple, lines))
 
 
-def _fractions(rationals: Any) -> tuple[Fraction, ...]:
+def _fractions(rationals: SageVector) -> tuple[Fraction, ...]:
     return tuple(Fraction(int(c.numerator()), int(c.denominator())) for c in rationals)

@@ -22,8 +22,8 @@ _ITEM_START = re.compile(r"(?:^|[0-9]\s)\s*([A-Za-z_]\w*)")
 class Items:
     """What a file says."""
 
-    #: The value of ``amb_space``; 0 until it is known.
-    dimension: int = 0
+    #: The value of ``amb_space``; -1 until it is known.
+    dimension: int = -1
     #: The rows of each input type, without denominators. An empty matrix has an entry too.
     matrices: dict[str, list[Vector]] = field(default_factory=dict)
     #: Goals and switches, in the order of the file.
@@ -47,7 +47,7 @@ def parse(text: str) -> Items:
         parser.old_syntax()
     else:
         parser.new_syntax()
-    if not parser.items.dimension:
+    if parser.items.dimension < 0:
         raise ValueError("no matrix or vector shows the dimension; give it as amb_space")
     return parser.items
 
@@ -125,14 +125,17 @@ class _Parser:
             raise self.error(keywords.refusal(word))
 
     def set_dimension(self, dimension: int) -> None:
-        if not 1 <= dimension <= MAX_DIMENSION:
-            raise self.error(f"the dimension must lie between 1 and {MAX_DIMENSION}")
+        if not 0 <= dimension <= MAX_DIMENSION:
+            raise self.error(f"the dimension must lie between 0 and {MAX_DIMENSION}")
         self.items.dimension = dimension
 
     def width(self, name: str) -> int:
-        if not self.items.dimension:
+        if self.items.dimension < 0:
             raise self.error(f"after amb_space auto, a matrix in brackets must come before {name}")
-        return self.items.dimension + (TYPES[name].extra if name in TYPES else 0)
+        extra = TYPES[name].extra if name in TYPES else -(name == "hom_constraints")
+        if self.items.dimension + extra < 0:
+            raise self.error(f"{name} needs a dimension of at least 1")
+        return self.items.dimension + extra
 
     def reserve(self, height: int, width: int) -> None:
         self.entries += max(height, 1) * max(width, 1)
@@ -206,7 +209,7 @@ class _Parser:
 
     def constraints(self, word: str) -> None:
         homogeneous = word == "hom_constraints"
-        variables = self.width(word) - homogeneous
+        variables = self.width(word)
         count = self.scanner.count(f"the number of constraints after {word}")
         symbolic = self.scanner.take_word("symbolic")
         self.reserve(count, variables)
@@ -227,7 +230,7 @@ class _Parser:
         shape = TYPES[name]
         self.items.lines.setdefault(name, self.line)
         stored = self.items.matrices.setdefault(name, [])
-        if rows and not self.items.dimension:
+        if rows and self.items.dimension < 0:
             self.set_dimension(len(rows[0]) - shape.extra)
         if rows and len(rows[0]) != self.width(name):
             raise self.error(f"{name} needs {self.width(name)} columns, not {len(rows[0])}")
