@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from fractions import Fraction
 from functools import lru_cache
 from itertools import repeat
 from operator import itemgetter
 from typing import NamedTuple, TypeVar
+
+import numpy as np
 
 from .._base.vectors import split_line
 from . import forms
@@ -94,24 +96,23 @@ def _by_symmetry(images: list[list[T]], count: int) -> Iterable[list[T]]:
 
 
 @lru_cache(16)
-def _symmetries(culture: Culture) -> list[list[int]]:
-    """Return the permutations of the rankings that relabel, and perhaps reverse them all."""
-    place = {ranking: i for i, ranking in enumerate(culture.rankings)}
-    # Applied to the labels, a ranking's getter gives the relabelled ranking.
-    relabellers = [itemgetter(*ranking) for ranking in place]
-    relabellers_reversed = [itemgetter(*ranking[::-1]) for ranking in place]
-    moves = (
-        [place.get(relabelled(labels), -1) for relabelled in getters]
-        for getters in (relabellers, relabellers_reversed)
-        for labels in forms.rankings(culture.candidates)
-    )
-    return [move for move in moves if -1 not in move]
+def _symmetries(culture: Culture) -> list[Callable[[Form], Form]]:
+    """Return the maps on forms that relabel the candidates, and perhaps reverse all rankings."""
+    if len(culture.rankings) == 1:
+        return [tuple]
+    # A ranking is looked up by the number that has its candidates as digits.
+    held, digits = np.array(culture.rankings), culture.candidates ** np.arange(culture.candidates)
+    place = np.full(culture.candidates**culture.candidates, -1)
+    place[held @ digits] = range(len(held))
+    relabelled = np.array(forms.rankings(culture.candidates))[:, held]
+    moves = place[np.concatenate([relabelled @ digits, relabelled @ digits[::-1]])]
+    return [itemgetter(*move) for move in moves[(moves >= 0).all(axis=1)].tolist()]
 
 
 @lru_cache(1024)
 def _form_images(culture: Culture, form: Form) -> list[tuple[Form, int]]:
     """Return the image under each symmetry, as a form with a positive first entry and a sign."""
-    rows = [tuple(map(form.__getitem__, move)) for move in _symmetries(culture)]
+    rows = [move(form) for move in _symmetries(culture)]
     lines = {row: split_line(row)[::-1] for row in set(rows)}
     return [lines[row] for row in rows]
 

@@ -36,7 +36,7 @@ if TYPE_CHECKING:
 
 _MOST_PLOTTED = 10**4
 #: About the time to cut out one cone and count in it, for a small electorate.
-_CONE_SECONDS = 0.1
+_CONE_SECONDS = 0.03
 #: Profiles are not listed for longer than this many seconds.
 _LONGEST_LISTING = 3600
 

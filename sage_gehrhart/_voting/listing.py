@@ -17,7 +17,7 @@ from .polynomials import Polynomial
 #: The most values of forms that are held at a time.
 _BATCH = 2**20
 # The nanoseconds to draw one voter, to add a voter to a form, and to decide a part of the formula.
-_DRAW, _ADD, _DECIDE = 30, 2, 1
+_DRAW, _ADD, _DECIDE = 60, 2, 1
 
 
 class Listing:
