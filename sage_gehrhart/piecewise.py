@@ -25,7 +25,8 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
-from sage.geometry.polyhedron.constructor import Polyhedron
+from ppl import C_Polyhedron, Linear_Expression
+from sage.geometry.polyhedron.parent import Polyhedra
 from sage.rings.integer_ring import ZZ
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
@@ -33,6 +34,7 @@ from sage.structure.sage_object import SageObject
 
 from ._base.numbers import to_sage
 from ._base.types import Given, Graphics, Polynomial, SageInteger, SagePolyhedron, SageRational
+from ._base.vectors import Rows
 from ._parametric.arguments import read_point
 from ._parametric.formula import Formula, Periodic
 from ._parametric.picture import plot_pieces
@@ -183,14 +185,8 @@ class PiecewiseQuasiPolynomial(SageObject):
 
     @cached_property
     def _polyhedra(self) -> list[SagePolyhedron]:
-        def rows(given: Sequence[Sequence[int]]) -> list[list[int]]:
-            return [[row[-1], *row[:-1]] for row in given]
-
-        everywhere, equations = [1] + [0] * len(self._names), rows(self._pieces.equations)
-        return [
-            Polyhedron(ieqs=rows(walls) or [everywhere], eqns=equations, base_ring=QQ)
-            for walls, _ in self._pieces.pieces
-        ]
+        found = self._pieces
+        return [_polyhedron(len(self._names), walls, found.equations) for walls, _ in found.pieces]
 
     def _element(self, formula: Formula) -> Any:
         return MultivariateQuasiPolynomial(self._names, formula)
@@ -307,6 +303,17 @@ class PiecewisePolynomial(PiecewiseQuasiPolynomial):
 
     def _element(self, formula: Formula) -> Any:
         return _polynomial(self._names, formula, (0,) * len(self._names))
+
+
+def _polyhedron(dimension: int, walls: Rows, equations: Rows) -> SagePolyhedron:
+    # Sage's conversion of the rows would take twice as long as all the rest.
+    solutions = C_Polyhedron(dimension, "universe")
+    for row in walls:
+        solutions.add_constraint(Linear_Expression(row[:-1], row[-1]) >= 0)
+    for row in equations:
+        solutions.add_constraint(Linear_Expression(row[:-1], row[-1]) == 0)
+    parent = Polyhedra(QQ, dimension, backend="ppl")
+    return parent.element_class(parent, None, None, ppl_polyhedron=solutions)
 
 
 def _polynomial(names: tuple[str, ...], formula: Formula, point: Sequence[int]) -> Polynomial:

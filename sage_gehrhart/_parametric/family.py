@@ -142,7 +142,7 @@ class Chart:
     def equations(self) -> Rows:
         """The rows over (p, 1) that vanish wherever the family is not empty."""
         spanning = [row[self.family.variables :] for row in self.basis[self.dimension :]]
-        return _hermite(kernel(spanning, identity(self.family.parameters + 1)))
+        return hermite(kernel(spanning, identity(self.family.parameters + 1)))
 
     def embed(self, point: Sequence[int]) -> Vector:
         """Return the vector (x, p, 1) for (y, q, h); coordinates that are left out are 0."""
@@ -177,10 +177,10 @@ def chart_of(family: Family, integral: bool = False) -> Chart | None:
     basis = kernel(family.equations, family.generators())
     while True:
         # The order h, p, x puts the rows for h, q and y one after another.
-        ordered = _hermite([(row[-1], *row[d:-1], *row[:d]) for row in basis])
+        ordered = hermite([(row[-1], *row[d:-1], *row[:d]) for row in basis])
         if not ordered or not ordered[0][0] or (ordered[0][0] > 1 and not integral):
             return None
-        free = tuple([place - 1 for place in map(_pivot, ordered) if 1 <= place <= n])
+        free = tuple([place - 1 for place in map(pivot, ordered) if 1 <= place <= n])
         ordered = (*ordered[len(free) + 1 :], *ordered[1 : len(free) + 1], ordered[0])
         basis = tuple([(*row[n + 1 :], *row[1 : n + 1], row[0]) for row in ordered])
 
@@ -199,16 +199,17 @@ def chart_of(family: Family, integral: bool = False) -> Chart | None:
         basis = tuple(map(chart.embed, kernel(hidden, identity(len(basis)))))
 
 
-def _pivot(row: Vector) -> int:
+def pivot(row: Vector) -> int:
+    """Return the place of the first entry that is not 0."""
     return next(i for i, c in enumerate(row) if c)
 
 
-def _hermite(generators: Sequence[Vector]) -> Rows:
+def hermite(generators: Sequence[Vector]) -> Rows:
     """Return the Hermite basis, which the lattice determines."""
     rows: list[Vector] = []
     # Without forms, the kernel is the lattice itself in echelon form.
     for row in kernel((), generators):
-        place = _pivot(row)
+        place = pivot(row)
         row = row if row[place] > 0 else negated(row)
         for i, above in enumerate(rows):
             if multiple := above[place] // row[place]:

@@ -20,23 +20,20 @@ from sage.rings.rational_field import QQ
 
 from .._base.primes import divisors
 from .._base.types import RationalFunction, SageRing
-from .._base.vectors import Rows, Vector, dot, primitive, split_line, unit
-from .._geometry.region import Region
-from .._geometry.stanley import stanley_decomposition
-from .._input.description import Description
+from .._base.vectors import Rows, Vector, dot, split_line
 from .._kernels import _native
 from .._results.cyclotomic import denominator
 from .._runtime.memory import require_memory
 from .._runtime.runner import Runner
 from .._weight.terms import Terms, evaluate
 from .._weight.weight import Weight
+from .decomposition import ADVICE, components
 from .family import Chart, Family, chart_of
 from .formula import monomials
 from .intervals import Interval, find_intervals, series_of
 
 #: Numerators by their denominators, which give each exponent u of a factor 1 - t^u its power.
 _Fractions = dict[frozenset[tuple[Vector, int]], Terms]
-_ADVICE = "quasipolynomial() and single values need no series"
 
 
 def find_series(family: Family, names: Sequence[str], runner: Runner) -> RationalFunction:
@@ -67,25 +64,6 @@ def _in_one_variable(intervals: list[Interval], name: str) -> RationalFunction:
     return (series_of(rest) - series_of([Interval(high + 1, None, formula)])).fraction(name)
 
 
-def _components(chart: Chart) -> Iterator[tuple[Rows, Rows]]:
-    """Yield starts o and generators v, as vectors (x, p)."""
-    width = len(chart.basis)
-    rows = (*chart.rows, unit(width - 1, width))
-    grading = primitive([sum(column) for column in zip(*rows, strict=True)])
-    monoid = Region(Description(width, grading, Weight(width), inequalities=rows)).monoid()
-    columns = list(zip(*[chart.embed(vector) for vector in monoid.basis], strict=True))
-
-    def at_height(vectors: Rows, height: int) -> Rows:
-        chosen = [vector for vector in vectors if dot(columns[-1], vector) == height]
-        return tuple([tuple([dot(column, v) for column in columns[:-1]]) for v in chosen])
-
-    for generators, _, offsets in stanley_decomposition(monoid):
-        steps = at_height(generators, 1)
-        lifted = [tuple(map(add, o, step)) for o in at_height(offsets, 0) for step in steps]
-        if starts := (*at_height(offsets, 1), *lifted):
-            yield starts, at_height(generators, 0)
-
-
 def _differences(weight: Weight, starts: Rows, rays: Rows) -> Iterator[tuple[Vector, Any]]:
     """Yield each index a with the a-th differences of the weight along the rays, at the starts."""
     used = {
@@ -94,7 +72,7 @@ def _differences(weight: Weight, starts: Rows, rays: Rows) -> Iterator[tuple[Vec
     moving = [j for j, ray in enumerate(rays) if any(ray[i] for i in used)]
     degree = max(weight.degree_bound, 0)
     count = comb(degree + len(moving), degree)
-    require_memory(count * (len(starts) + 2) * 200 * (len(used) + 1), "the series", _ADVICE)
+    require_memory(count * (len(starts) + 2) * 200 * (len(used) + 1), "the series", ADVICE)
     indices = monomials(len(moving), count)
     point: list[Any] = [1] * weight.variables
     for i in used:
@@ -118,7 +96,7 @@ def _differences(weight: Weight, starts: Rows, rays: Rows) -> Iterator[tuple[Vec
 def _partial_fractions(chart: Chart, weight: Weight) -> _Fractions:
     d = chart.family.variables
     fractions: _Fractions = {}
-    for starts, rays in _components(chart):
+    for starts, rays in components(chart):
         for index, row in _differences(weight, starts, rays):
             powers: Counter[Vector] = Counter()
             shift = (0,) * chart.family.parameters
@@ -216,4 +194,4 @@ def _require_numerator(fractions: _Fractions, tops: dict[Vector, int]) -> None:
         own = dict(powers)
         products += len(terms) * prod([e - own.get(u, 0) + 1 for u, e in tops.items()])
     count = min(box, products)
-    require_memory(100 * count, f"the series, with up to {count:,} terms,", _ADVICE)
+    require_memory(100 * count, f"the series, with up to {count:,} terms,", ADVICE)

@@ -86,8 +86,8 @@ class WaveJob(KernelJob):
         degree, betas = r + forms.exponents.degree, forms.exponents.size
         count, vectors = comb(degree + s, s), -(-len(primes) // 8)
         cones, classes = np.array([(v.cones, v.classes) for v, _ in placed], dtype=float).T
-        per_form = cones * classes * (2 * degree**2 + 20 * r * s) + (classes + 1) * count * 8 + 1500
-        costs = (vectors * betas * per_form + cones * (40 * r * r + 2000)) / HERTZ
+        per_form = cones * classes * (2 * degree**2 + 20 * r * s) + (classes + 1) * count * 16
+        costs = (vectors * betas * (per_form + 2000) + cones * (40 * r * r + 2000)) / HERTZ
         self.seconds = float(costs.sum())
         self.shares = Shares(costs, np.full(len(costs), betas), unit_seconds(self.seconds))
         self.units = len(self.shares)
