@@ -26,10 +26,17 @@ from .standard_form import StandardForm, linear_factors, most_monomials
 _FIXED_SECONDS, _STEP_SECONDS = 0.002, 2e-7
 #: The walkers in a sample of the bases, at first and at most.
 _NARROW, _WIDE = 32, 8192
+_SAMPLE_BYTES = 1 << 27
+_TOO_MANY = (
+    "the residue engine, for this many monomials,",
+    "give the weight as a product of linear factors if it is one",
+)
 
 
 class ResidueOffer(Offer):
     """Estimated from a sample of the bases. ``refine`` visits them all, for the denominator."""
+
+    survey: _native.BasisSurvey
 
     def __init__(self, form: StandardForm) -> None:
         self.form = form
@@ -40,62 +47,59 @@ class ResidueOffer(Offer):
         root = form.start.feasible(form.bounded, relaxations)
         self.integrals = Integrals(root, form.bounded, tuple(form.monomials))
         self._kernel = self.integrals.native()
-        self._width = 0
+        self._width, self._growing = 0, True
         self.seconds = inf
 
     @cached_property
     def _largest(self) -> Fraction:
         return self.form.largest_volume()
 
-    def _take(self, survey: _native.BasisSurvey, passes: int) -> None:
-        """``passes`` is the number of walks through all bases that have to come before the job."""
+    def _take(self, survey: _native.BasisSurvey) -> None:
         self.survey, self.scale = survey, denominator(survey)
         self.bound = ceil(self.scale * self._largest)
         self.seconds = (
             _FIXED_SECONDS
             + _STEP_SECONDS * self.form.ambient**2 * 20
             + self.integrals.seconds(survey, lifting.prime_count(self.bound))
-            + passes * survey.bases * self.integrals.seconds_per_basis
+            + (0 if survey.complete else survey.bases * self.integrals.seconds_per_basis)
         )
 
     def sample(self, budget: Budget, thorough: bool) -> None:
-        """Widen the sample while that costs little beside the work that it foretells."""
-        per_basis = self.integrals.seconds_per_basis
-        most = int(min(budget.seconds / per_basis, 2**40))
-        depth = 3 * len(self.integrals.root.basic)
-        while self._width < _WIDE:
+        """Widen the sample until the estimate stops growing, and on while that costs little."""
+        integrals = self.integrals
+        most = int(min(budget.seconds / integrals.seconds_per_basis, 2**40))
+        widest = min(_WIDE, _SAMPLE_BYTES // (16 * integrals.entries))
+        while not self._width or (self._width < widest and not self.survey.complete):
             width = 4 * self._width or _NARROW
-            if self._width and (
-                width * depth * per_basis > self.seconds / (3 if thorough else 10)
-                or width > self.survey.bases
-                or self.seconds > 30 * budget.rival
-            ):
-                return
+            seconds = 3 * width * len(integrals.root.basic) * integrals.seconds_per_basis
+            dear = seconds > self.seconds / (3 if thorough else 20)
+            if self._width and (self.seconds > 10 * budget.rival or (dear and not self._growing)):
+                break
             survey = self._kernel.sample(instruction_set(), width=width, most=most)
             if not survey.bases:
-                if self._width:
-                    return
-                raise OverBudget
+                # Small samples mostly miss the large subtrees, and would promise too much.
+                if self._growing:
+                    raise OverBudget
+                break
+            self._growing = not self._width or survey.length > 2 * self.survey.length
             self._width = width
-            self._take(survey, 1)
+            self._take(survey)
 
     @property
     def details(self) -> str:
         return (
-            f"feasible bases {rough(self.survey.bases)}, products {rough(self.survey.length)}, "
+            f"feasible bases {rough(self.survey.bases)}, products {rough(self.survey.products)}, "
             f"primes {lifting.prime_count(self.bound)}"
         )
 
     def refine(self) -> None:
-        self._width = _WIDE
-        self._take(self._kernel.survey(instruction_set()), 0)
+        self._take(self._kernel.survey(instruction_set()))
 
     def integral(self, runner: Runner) -> Fraction:
         form, scale, bound = self.form, self.scale, self.bound
         require_memory(
             len(form.monomials) * lifting.prime_count(bound) * (100 + 40 * runner.threads),
-            "the residue engine, for this many monomials,",
-            "give the weight as a product of linear factors if it is one",
+            *_TOO_MANY,
         )
 
         def finish(job: ResidueJob, table: Residues) -> list[int]:
@@ -124,11 +128,7 @@ def _prepare(request: Request, budget: Budget) -> ResidueOffer:
     description = system.description
     rows = len(description.inequalities) + len(description.strict) + len(linear_factors(weight))
     size, monomials = rows + description.ambient, most_monomials(weight)
-    require_memory(
-        monomials * size * 50,
-        "the residue engine, for this many monomials,",
-        "give the weight as a product of linear factors if it is one",
-    )
+    require_memory(monomials * size * 50, *_TOO_MANY)
     dense = max(rows - system.rank, 0) + len(system.equations) + 1
     seconds = _STEP_SECONDS * size * (2 * dense**2 + 10 * monomials)
     if _FIXED_SECONDS + seconds > budget.rival:

@@ -47,16 +47,18 @@ class Integrals(NamedTuple):
         )
 
     @property
+    def entries(self) -> int:
+        """About how many numbers the kernel's tableau has."""
+        return (len(self.root.basic) + 4) * (len(self.root.nonbasic) + 8)
+
+    @property
     def seconds_per_basis(self) -> float:
         """The time to reach a basis and find its children."""
-        entries = (len(self.root.basic) + 4) * (len(self.root.nonbasic) + 8)
-        return (_CYCLES_PER_ENTRY * entries + 40 * len(self.monomials)) / HERTZ
+        return (_CYCLES_PER_ENTRY * self.entries + 40 * len(self.monomials)) / HERTZ
 
     def seconds(self, survey: _native.BasisSurvey, primes: int) -> float:
         """Estimate the time of the job."""
-        products = (survey.length - survey.SEARCH_COST * survey.bases) * ceil(
-            primes / lifting.LANES
-        )
+        products = survey.products * ceil(primes / lifting.LANES)
         return survey.bases * self.seconds_per_basis + products * _CYCLES_PER_PRODUCT / HERTZ
 
 

@@ -23,9 +23,10 @@ Integrals make_integrals(const Matrix& entries, const Int& determinant, std::vec
 void bind(py::module_& module) {
   using namespace py::literals;
   py::class_<Survey>(module, "BasisSurvey")
-      .def_readonly_static("SEARCH_COST", &Survey::kSearchCost)
+      .def_readonly("products", &Survey::products)
       .def_readonly("bases", &Survey::bases)
       .def_readonly("length", &Survey::length)
+      .def_readonly("complete", &Survey::complete)
       .def_readonly("powers", &Survey::powers)
       .def_property_readonly("bookmarks", [](const Survey& self) {
         std::vector<Mark> marks;

@@ -1,5 +1,4 @@
 from collections.abc import Sequence
-from typing import ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -7,9 +6,10 @@ from numpy.typing import NDArray
 from ..exact.bindings import Matrix
 
 class BasisSurvey:
-    SEARCH_COST: ClassVar[int]
+    products: float
     bases: float
     length: float
+    complete: bool
     powers: dict[int, int]
     bookmarks: list[tuple[int, list[int]]]
 

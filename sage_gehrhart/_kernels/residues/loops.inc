@@ -5,6 +5,9 @@ using namespace gehrhart::residues;
 
 #include "pivots.inc"
 #include "surveys.inc"
-#include "sums.inc"
+#include "totals.inc"
+#include "point_sum.inc"
+#include "table_sum.inc"
+#include "unit.inc"
 
 }  // namespace residues

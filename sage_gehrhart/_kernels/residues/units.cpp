@@ -3,7 +3,7 @@
 #include <random>
 #include <utility>
 
-#include "box.hpp"
+#include "contraction.hpp"
 #include "denominators.hpp"
 
 #define GEHRHART_LOOPS "../residues/loops.inc"

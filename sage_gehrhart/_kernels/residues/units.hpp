@@ -29,13 +29,16 @@ struct Bookmark {
 };
 
 struct Survey {
-  // The length of the line is the products for one vector of primes, and kSearchCost for each
-  // basis.
+  // The length of the line is that of all boxes, and kSearchCost for each basis.
   static constexpr int kSearchCost = 100;
   double bases = 0, length = 0;
+  // An estimate of the modular products for one vector of primes.
+  double products = 0;
   // Of Denominators.
   std::map<int64_t, int64_t> powers;
-  // Only if all bases were seen.
+  // Whether all bases were seen.
+  bool complete = true;
+  // A sample has none.
   std::vector<Bookmark> bookmarks;
 };
 
