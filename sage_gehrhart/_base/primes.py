@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import threading
 from functools import lru_cache
 from itertools import count
 from math import gcd
+
+from sage.rings.integer import Integer
 
 #: Miller and Rabin's test with these bases is exact below the limit (Sorenson and Webster).
 _BASES = (2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41)
@@ -52,6 +55,9 @@ def prime_divisors(n: int) -> tuple[int, ...]:
     """Return the primes that divide a positive integer, in increasing order."""
     if (n := int(n)) == 1:
         return ()
+    if n >= _LIMIT_OF_SEVEN and threading.current_thread() is threading.main_thread():
+        # The rho method may take seconds for these, or give up.
+        return tuple(int(p) for p, _ in Integer(n).factor())
     if is_prime(n):
         return (n,)
     factor = _proper_factor(n)

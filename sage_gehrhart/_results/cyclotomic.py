@@ -41,13 +41,16 @@ def totient_sum(poles: Poles) -> int:
 
 def exponents_of(poles: Poles) -> dict[int, int]:
     """Write a product of cyclotomic polynomials exactly, by Moebius inversion."""
-    exponents: dict[int, int] = {}
-    for e, m in poles.items():
-        terms = [(int(e), int(m))]
-        for p in prime_divisors(int(e)):
-            terms += [(u // p, -a) for u, a in terms]
-        for u, a in terms:
-            exponents[u] = exponents.get(u, 0) + a
+    exponents = {int(e): int(m) for e, m in poles.items()}
+    primes: list[int] = []
+    for e in sorted(exponents):
+        for p in primes:
+            while e % p == 0:
+                e //= p
+        primes += prime_divisors(e)
+    for p in primes:
+        for u, a in [(u, a) for u, a in exponents.items() if a and u % p == 0]:
+            exponents[u // p] = exponents.get(u // p, 0) - a
     return {u: a for u, a in exponents.items() if a}
 
 
