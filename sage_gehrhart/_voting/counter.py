@@ -14,7 +14,7 @@ from .._results.series import Series
 from .._runtime.progress import Progress
 from ..plan import Plan, _duration
 from . import problems
-from .cones import distinct_columns, is_homogeneous
+from .cones import distinct_columns
 from .culture import Combination, Culture, Summand
 from .decomposition import difficulty
 from .options import Options
@@ -136,8 +136,8 @@ class ProfileCounter:
                         self._results.setdefault((summand, kind), {})[options.algorithm] = result
                     bar.advance()
 
-    def _options_for(self, summand: Summand, options: Options, suffix: str = "") -> dict[str, Any]:
-        return options.for_problem(problems.checkpoint_name(self.culture, summand) + suffix)
+    def _options_for(self, summand: Summand, options: Options) -> dict[str, Any]:
+        return options.for_problem(problems.checkpoint_name(self.culture, summand))
 
     def _find_series(self, summand: Summand, options: Options) -> dict[Kind, Result]:
         problem = problems.problem(self.culture, summand)
@@ -152,17 +152,8 @@ class ProfileCounter:
     def _find_values(
         self, summand: Summand, electorates: range, options: Options
     ) -> dict[Kind, Result]:
-        if not is_homogeneous(summand.cone):
-            return {
-                n: problems.problem(self.culture, summand, n)(
-                    1, **self._options_for(summand, options, f"-{n}")
-                )
-                for n in electorates
-            }
-        problem, chosen = (
-            problems.problem(self.culture, summand),
-            self._options_for(summand, options),
-        )
+        problem = problems.problem(self.culture, summand)
+        chosen = self._options_for(summand, options)
         if electorates.stop == electorates.start + 1:
             values = [problem(electorates.start, **chosen)]
         else:

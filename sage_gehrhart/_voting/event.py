@@ -14,7 +14,7 @@ from sage.structure.sage_object import SageObject
 from .._base.numbers import to_sage
 from .._base.types import Given, RationalFunction, SageInteger, SageRational
 from .._results.polynomials import polynomial_ring
-from .._results.series import Series, totient_sum
+from .._results.series import Series
 from .._runtime.progress import Progress
 from ..display import FactoredSeries
 from ..plan import Plan
@@ -202,7 +202,7 @@ class Event(SageObject):
             (8, -1, 0)
         """
         series = self._series(options)
-        return ZZ(max(series.numerator.degree() - totient_sum(series.poles) + 1, 0))
+        return ZZ(max(series.degree() + 1, 0) if series else 0)
 
     def count(self, voters: Given, **options: Given) -> SageInteger:
         r"""

@@ -35,7 +35,7 @@ def constraints(cone: Cone, closed: bool) -> dict[str, list[Vector]]:
     return rows
 
 
-def problem(culture: Culture, summand: Summand, voters: int | None = None) -> GeneralizedEhrhart:
+def problem(culture: Culture, summand: Summand) -> GeneralizedEhrhart:
     """Return the sums over the summand's profiles, by their number of voters."""
     cone = tuple(c._replace(form=culture.copied(c.form)) for c in summand.cone)
     rows = constraints(cone, closed=not is_homogeneous(cone))
@@ -44,9 +44,6 @@ def problem(culture: Culture, summand: Summand, voters: int | None = None) -> Ge
         f"({' + '.join(f'{ZZ(c)}*x{i}' for i, c in enumerate(culture.copied(form), 1) if c)})^{e}"
         for form, e in Counter(summand.monomial).items()
     )
-    if voters is not None:
-        rows["eqns"].append((-voters, *[1] * culture.size))
-        return GeneralizedEhrhart.from_constraints(**rows, weight=weight or 1)
     return GeneralizedEhrhart.from_constraints(
         **rows, weight=weight or 1, grading=[1] * culture.size
     )

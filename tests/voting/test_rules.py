@@ -44,6 +44,16 @@ def test_the_counts_of_pref_voting(rule):
             assert e is four or series[case["voters"]] == case[key]
 
 
+@pytest.mark.slow
+@each_rule
+def test_the_counts_of_pref_voting_by_cones(rule):
+    e = Election(4)
+    for case in (case for case in CASES if (case["rule"], case["candidates"]) == (rule, 4)):
+        for ties, key in ((False, "unique"), (True, "among")):
+            count = e.wins(0, rule, ties=ties).count(case["voters"], algorithm="transfer")
+            assert count == case[key]
+
+
 @each_rule
 @pytest.mark.parametrize("m, among", [(2, [0, 1]), (3, [1]), (4, [3, 1]), (4, [0, 1, 3])])
 def test_among_some_candidates(rule, m, among):

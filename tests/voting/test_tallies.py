@@ -133,8 +133,12 @@ class TestAgainstEnumeration:
 
     @pytest.mark.slow
     @pytest.mark.parametrize("seed", range(100, 200))
-    def test_many_more(self, seed, either_way):
+    def test_more_counts_and_means(self, seed, either_way):
         check_counts_and_means(seed, 3, (1, 4), 3)
+
+    @pytest.mark.slow
+    @pytest.mark.parametrize("seed", range(100, 200))
+    def test_more_series_and_limits(self, seed):
         check_series_and_limits(seed, seed % 3 > 0)
 
     @pytest.mark.parametrize("size", [2**31, 2**53, 2**62, 2**63, 2**64, 10**400])
