@@ -8,8 +8,9 @@ from .._base.numbers import to_sage
 from .._base.vectors import Rows, unit
 from .._geometry.levels import with_last_variable
 from .._input.description import Description
-from .._parametric.family import Family
+from .._parametric.family import Family, chart_of
 from .._parametric.intervals import Interval, series_of
+from .._parametric.waves import weight_forms
 from .._results.series import Series
 
 #: A longer interval is first compared with the quasipolynomial as a whole.
@@ -33,6 +34,13 @@ def family_of(polyhedron: Description) -> Family:
         equations=(*widened(d.equations), (*form, -1, constant)),
         lattice=None if d.lattice is None else (*widened(d.lattice), unit(size, size + 2)),
     )
+
+
+def exponent_count(polyhedron: Description) -> float:
+    """Return the size of the set of exponents with which the family's vertices are expanded."""
+    chart = chart_of(family_of(polyhedron))
+    weight = chart and weight_forms(chart)
+    return min(weight[0].exponents.size, 1e100) if weight else 1.0
 
 
 def tail_of(intervals: list[Interval]) -> tuple[Series, int | None]:

@@ -17,6 +17,7 @@ from functools import cached_property
 from math import floor, inf
 from typing import NamedTuple
 
+from .._base.budget import OverBudget
 from .._base.numbers import to_sage
 from .._base.primes import divisors
 from .._base.types import SageRational
@@ -38,7 +39,7 @@ from .._runtime.runner import Runner
 from .._weight.conversion import times_monomial
 from .._weight.weight import Weight
 from ..plan import Plan
-from .degrees import family_of, tail_of
+from .degrees import exponent_count, family_of, tail_of
 from .planner import Planner
 from .problem import Problem
 
@@ -155,20 +156,23 @@ class GradedPolyhedron:
         planner = self._stacked(length, algorithm)
         if algorithm != "auto" or planner is None or planner.best().seconds < _QUICK_SECONDS:
             return planner
-        return planner if planner.best().seconds < self._vertex_seconds else None
+        seconds = planner.best().seconds
+        return planner if seconds < self._vertex_seconds(seconds / 10) else None
 
-    @cached_property
-    def _vertex_seconds(self) -> float:
-        """Estimate the time by vertices from that for one sum beyond the last vertex."""
+    def _vertex_seconds(self, budget: float) -> float:
+        """Estimate the time by vertices: that for one count, for each of the weight's exponents."""
         assert self._extent is not None
-        k = self._extent[0] + self._shape.length // (2 if self.rank == 0 else 1)
-        polytope = Problem(levels.slice_of(self.symmetrized or self._tight, k))
-        if polytope.rank == 0:
-            return _QUICK_SECONDS
-        planner = polytope.planner(
-            polytope.description.weight, Goal("values", range(1, 2)), "vertices"
-        )
-        return planner.best().seconds
+        d = self.symmetrized or self._tight
+        k = self._extent[0] + self._shape.length // (1 if self.rank else 2)
+        one = Weight.constant(1, d.ambient)
+        polytope = replace(levels.slice_of(d, k), weight=one)
+        try:
+            if Region(polytope).monoid(budget).rank == 0:
+                return _QUICK_SECONDS
+        except OverBudget:
+            return inf
+        count = Problem(polytope).planner(one, Goal("values", range(1, 2)), "vertices")
+        return count.best().seconds * exponent_count(d)
 
     def _intervals(self, runner: Runner) -> list[Interval]:
         return find_intervals(family_of(self.symmetrized or self._tight), runner)
@@ -275,7 +279,7 @@ class GradedPolyhedron:
             return self._cone.plan(weight, SERIES)
         if (planner := self._for_series("auto")) is None:
             reason = "the vertices, as functions of the degree, give the sums in all degrees."
-            return Plan("vertices", self.symmetrized is not None, self._vertex_seconds, reason)
+            return Plan("vertices", self.symmetrized is not None, self._vertex_seconds(inf), reason)
         return Plan._from_options(planner.best(), planner.survey(), planner.waiting)
 
 
