@@ -39,7 +39,6 @@ from sage.modules.free_module import FreeModule
 from sage.modules.free_module_element import vector
 from sage.rings.infinity import minus_infinity
 from sage.rings.integer_ring import ZZ
-from sage.rings.polynomial.laurent_polynomial_ring import LaurentPolynomialRing
 from sage.rings.rational_field import QQ
 from sage.structure.sage_object import SageObject
 
@@ -478,9 +477,10 @@ class GeneralizedEhrhart(SageObject):
     def _tail(self, algorithm: str, options: dict[str, Given]) -> tuple[Series, int | None]:
         """Return a series with E's quasipolynomial, and the last degree where the two differ."""
         problem = self._problem
-        with self._runner(algorithm, options) as runner:
-            if isinstance(problem, GradedPolyhedron) and problem.is_far(algorithm):
-                return problem.tail(runner)
+        if isinstance(problem, GradedPolyhedron) and self._known("series", algorithm) is None:
+            with self._runner(algorithm, options) as runner:
+                if problem.is_far(algorithm):
+                    return problem.tail(runner)
         series = self._series(algorithm, **options)
         return series, series.degree() if series else None
 
@@ -594,11 +594,11 @@ class GeneralizedEhrhart(SageObject):
         exponent = int(self.expected_degree()) + 1
         numerator = series.times_power(-shift).numerator_over(monoid.period * monoid.step, exponent)
         numerator = numerator.change_variable_name(ring.variable_name())
-        return (
-            LaurentPolynomialRing(QQ, ring.variable_name())(numerator).shift(shift)
-            if shift
-            else numerator
-        )
+        if not shift:
+            return numerator
+        from sage.rings.polynomial.laurent_polynomial_ring import LaurentPolynomialRing
+
+        return LaurentPolynomialRing(QQ, ring.variable_name())(numerator).shift(shift)
 
     def rank(self) -> SageInteger:
         r"""

@@ -13,6 +13,7 @@ Decimal numbers are exact, and ``x[1]`` is the name ``x1``.
 from __future__ import annotations
 
 import re
+import struct
 from collections.abc import Mapping
 from fractions import Fraction
 from functools import cached_property
@@ -39,6 +40,12 @@ _PLAIN = str.maketrans(
     dict.fromkeys("\u2212\u2010\u2011\u2012\u2013", "-") | dict.fromkeys("\xb7\xd7\u22c5", "*")
 )
 END = ""
+#: One summand of an expanded polynomial: its sign, numerator, denominator and monomial.
+_TERM = re.compile(
+    r"\s*([-+])\s*(?:(\()?(-?[0-9]{1,500})(?:/([1-9][0-9]{0,499}))?(?(2)\))"
+    r"(?:\*(?=[^\W\d])|(?![\w[^])))?"
+    r"([\w*^[\]]*)"
+)
 
 
 def parse(
@@ -52,9 +59,44 @@ def parse(
     """
     if names is None:
         names = {f"x{i + 1}": i for i in range(variables)}
+    if (terms := _expanded(text, variables, names)) is not None:
+        return Weight.from_terms(terms, variables)
     parser = Parser(text, variables, names)
     parser.advice = advice
     return parser.whole()
+
+
+class _Codes(dict[str, int]):
+    """Powers such as ``x1^2`` as integers with 64 bits for each exponent, so that products add."""
+
+    def __init__(self, names: Mapping[str, int]) -> None:
+        self.names = names
+
+    def __missing__(self, factor: str) -> int:
+        base, caret, power = factor.partition("^")
+        if caret and not (_is_integer(power) and len(power) < 5):
+            raise KeyError(factor)
+        self[factor] = int(power or 1) << 64 * self.names[name_of(base) or ""]
+        return self[factor]
+
+
+def _expanded(text: str, variables: int, names: Mapping[str, int]) -> Terms | None:
+    """Read a plain sum of monomials in one step for each, or leave the text to the parser."""
+    text = text.strip()
+    parts = _TERM.split(text if text.startswith(("+", "-")) else "+" + text)
+    if any(parts[::6]):
+        return None
+    codes = _Codes(names).__getitem__
+    sums: dict[int, Number] = {}
+    try:
+        for sign, above, below, monomial in zip(*[parts[i::6] for i in (1, 3, 4, 5)], strict=True):
+            code = sum(map(codes, monomial.split("*"))) if monomial or not above else 0
+            c = int(above or 1) if sign == "+" else -int(above or 1)
+            sums[code] = sums.get(code, 0) + (Fraction(c, int(below)) if below else c)
+    except KeyError:
+        return None
+    unpack = struct.Struct(f"<{variables}Q").unpack
+    return {unpack(code.to_bytes(8 * variables, "little")): c for code, c in sums.items()}
 
 
 def tokens_of(text: str) -> list[str]:

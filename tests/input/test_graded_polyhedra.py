@@ -13,6 +13,7 @@ from sage.rings.laurent_series_ring import LaurentSeriesRing
 from sage.rings.rational_field import QQ
 
 from sage_gehrhart import GeneralizedEhrhart
+from sage_gehrhart.ehrhart import _load
 
 from_relations = GeneralizedEhrhart.from_relations
 t = QQ["t"].gen()
@@ -202,3 +203,26 @@ def test_an_empty_polyhedron_may_have_any_grading():
     assert (ehrhart.series(), ehrhart(1), ehrhart.rank(), ehrhart.integral()) == (0, 0, 0, 0)
     assert ehrhart.stanley_decomposition() == ehrhart.points(1) == []
     assert ehrhart.interior().series() == 0
+
+
+def test_a_stored_polyhedron_with_names():
+    description = {
+        "ambient": 3,
+        "grading": ((1, 1), (1, 1), (0, 1)),
+        "weight": (2, ((1, 1, (((((1, 0), 1),), 1),)),)),
+        "generators": None,
+        "inequalities": ((1, 0, 2), (0, 1, 0), (0, -1, 1)),
+        "equations": (),
+        "strict": (),
+        "lattice": None,
+        "polytope": False,
+        "affine": True,
+    }
+    series = {"version": 2, "numerator": [-2, 1, 3], "divisor": 1, "poles": [[1, 2]], "shift": -2}
+    stored = 1, description, {"series": {"auto": series}}
+    ehrhart = _load(*stored, (1, ("x", "y"), None))
+    assert ehrhart == from_relations("x >= -2, 0 <= y <= 1", "x", grading="x + y")
+    assert expansion(ehrhart.series(), -3, 3) == [0, -2, -3, -1, 1, 3]
+    assert "(x, y)" in ehrhart._latex_()
+    with pytest.raises(ValueError, match="upgrade"):
+        _load(*stored, (2,))

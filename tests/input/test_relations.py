@@ -8,7 +8,7 @@ import pytest
 
 from sage_gehrhart._base.vectors import dot
 from sage_gehrhart._input.relations import listed_relations, names_in, read_relations
-from sage_gehrhart._weight.parser import parse
+from sage_gehrhart._weight.parser import Parser, parse
 
 HALF = Fraction(1, 2)
 
@@ -100,6 +100,26 @@ def test_what_is_no_relation():
 )
 def test_spellings_of_one_weight(text):
     assert parse(text, 2)((3, 5)) == Fraction(75, 2)
+
+
+def test_long_sums_are_read_as_the_parser_reads_them():
+    rng = random.Random(0)
+    summands = ["(-3)*x1*x1", "2/3*x[2]^2", "x1*x2^3", "7", "(1/2)", "-4*x2", "0*x1", "x1^0"]
+    pieces = [*"x123()+-*/^.e[] ", "**", "x1"]
+    for _ in range(1000):
+        text = [f"{rng.choice([' + ', '-'])}{rng.choice(summands)}" for _ in range(4)]
+        text = list("".join(text))
+        for _ in range(rng.randint(0, 1)):
+            at = rng.randrange(len(text) + 1)
+            text[at : at + rng.randint(0, 1)] = rng.sample(pieces, rng.randint(0, 2))
+        text = "".join(text)
+        try:
+            expected = Parser(text, 2, {"x1": 0, "x2": 1}).whole()
+        except ValueError:
+            with pytest.raises(ValueError):
+                parse(text, 2)
+        else:
+            assert parse(text, 2) == expected
 
 
 def test_damaged_text_is_read_or_refused():
