@@ -19,6 +19,7 @@ from sage_gehrhart._kernels import _native
 from sage_gehrhart._runtime.runner import Runner
 
 SMALL, REACH = cases("small"), cases("reach")
+BY_ROWS = [name for name, case in REACH.items() if "ieqs" in case]
 OPTIONS = {"algorithm": "transfer", "threads": 1}
 
 
@@ -134,7 +135,7 @@ def test_values_of_cones_with_dense_rows(seed):
 def test_states_merge_only_under_true_symmetries(seed):
     random = Random(seed)
     height, width = random.choice(((2, 4), (3, 3), (3, 4)))
-    table = [[random.randint(0, 1) for _ in range(width)] for _ in range(height)]
+    table = [[int(random.random() < 0.4) for _ in range(width)] for _ in range(height)]
     table[0][0] = 1
     size, sums = height * width, list(map(sum, table))
     case = families.tables(sums, list(map(sum, zip(*table, strict=True))))
@@ -147,7 +148,8 @@ def test_states_merge_only_under_true_symmetries(seed):
         case["ieqs"] = case["ieqs"] + [[-c for c in r] for r in case["eqns"][height:]]
         case["ieqs"][-1][0] += 1
         case["eqns"] = case["eqns"][:height]
-    box = [range(2 * s + 1) for s in sums for _ in range(width)]
+    columns = list(map(sum, zip(*table, strict=True)))
+    box = [range(2 * min(s, c + (seed % 4 == 0)) + 1) for s in sums for c in columns]
     assert values(families.shuffled(case, seed), range(2, 3)) == [listed(case, 2, box)]
 
 
@@ -182,7 +184,11 @@ def check_small(name):
     assert ehrhart.integral(**OPTIONS) == rational(SMALL[name]["integral"]), name
 
 
-@pytest.mark.parametrize("name", SMALL)
+def marked(names, slow):
+    return [pytest.param(name, marks=[pytest.mark.slow] * (name in slow)) for name in names]
+
+
+@pytest.mark.parametrize("name", marked(SMALL, {"small-092", "small-198"}))
 def test_small_case(name):
     check_small(name)
 
@@ -208,14 +214,14 @@ def check_reach(case, **options):
         assert ehrhart(int(case["k"]), **options) == rational(case["value"])
 
 
-@pytest.mark.parametrize("name", [name for name, case in REACH.items() if "ieqs" in case])
+@pytest.mark.parametrize("name", marked(BY_ROWS, {"symmetric-array"}))
 def test_too_many_vertices(name):
     check_reach(families.shuffled(REACH[name], 0), **OPTIONS)
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", range(1, 4))
-@pytest.mark.parametrize("name", [name for name, case in REACH.items() if "ieqs" in case])
+@pytest.mark.parametrize("name", BY_ROWS)
 def test_too_many_vertices_by_auto(name, seed):
     check_reach(families.shuffled(REACH[name], seed))
 
@@ -246,6 +252,26 @@ def test_the_volume_of_a_flow_polytope_is_a_product_of_catalan_numbers():
 def test_birkhoff_volumes(n):
     ehrhart = build(families.shuffled(families.birkhoff(n), 0))
     assert ehrhart.integral(**OPTIONS) == rational(families.BIRKHOFF_VOLUMES[n])
+
+
+def test_an_integral_of_many_factors_with_constants():
+    weight = "*".join(f"x{i}*(1 - x{i})" for i in range(1, 25))
+    assert build({**families.cube(24), "weight": weight}).integral(**OPTIONS) * 6**24 == 1
+    # One of the 24! orders of the coordinates.
+    chain = families.order_polytope(24, [(i, i + 1) for i in range(23)])
+    assert build({**chain, "weight": weight}).integral(**OPTIONS) * 6**24 * factorial(24) == 1
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_series_and_integrals_of_random_weights(seed):
+    random = Random(seed)
+    shapes = (families.order_polytope(*families.random_tree(4, seed)), families.hypersimplex(4, 2))
+    case = {**shapes[seed % 2], "weight": random_weight(random, 4)}
+    ehrhart = build(case)
+    ehrhart.series(**OPTIONS)
+    assert ehrhart(7) == listed(case, 7, [range(8)] * 4)
+    assert ehrhart.series() == build(case).series(algorithm="moments")
+    assert ehrhart.integral(**OPTIONS) == build(case).integral(algorithm="moments")
 
 
 def test_moments():
@@ -291,5 +317,5 @@ def test_a_job_is_the_same_in_another_process_and_on_threads(monkeypatch, tmp_pa
 
 def test_states_that_do_not_fit_are_refused(monkeypatch):
     monkeypatch.setattr(job, "available_memory", lambda: 10**5)
-    with pytest.raises(MemoryError, match="'transfer' engine need more than the 100 kB"):
+    with pytest.raises(MemoryError, match="'transfer' engine needs about .* but only 100 kB"):
         values(REACH["knapsack"], range(1, 2))

@@ -28,7 +28,7 @@ class Costs(NamedTuple):
 
 def _shape(stage: Stage) -> tuple[int, ...]:
     """Return the sizes that the loops of sums.inc depend on."""
-    degrees = [sum((len(c) - 1) * power for c, power in p) for p in stage.polynomials]
+    degrees = [sum(max(terms)[0] * power for terms, power in p) for p in stage.polynomials]
     entries: dict[tuple[int, int], int] = {}
     tails: dict[int, int] = {}
     for out, right, left, _ in stage.own.terms:

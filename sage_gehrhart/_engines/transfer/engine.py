@@ -32,17 +32,20 @@ from .job import Program, TransferJob, Unit
 from .perfect import Packing
 from .poles import pole_orders
 from .search import Search, Slice
-from .stages import stages
+from .stages import decline_if_tangled, stages
 from .weights import Weights
 
 #: Below this budget, the engine does not even look at a problem.
 _LEAST_SECONDS = 0.002
+#: Nor does it if another is this quick, since looking would add a tenth to that.
+_QUICK_RIVAL = 0.06
 _SECONDS_PER_ENTRY = 5e-7
 #: An offer that seems to take up to this many budgets is worked out without another round.
 _NEAR = 20
 #: An estimate may be too high by this factor.
 _HOPELESS = 5
 _MOST_DEGREES = 10**6
+_MOST_DEGREES_FOR_VALUES = 5000
 #: What each degree adds to the time of making an offer, and five times over to its cost.
 _SECONDS_PER_DEGREE = 2e-6
 #: In this dimension, the vertices are always in reach.
@@ -90,6 +93,7 @@ class TransferOffer(Offer):
         self._goal, self._step = goal, step = request.goal, system.step
         self._constraints = constraints = Constraints(system, closed=goal == INTEGRAL)
         self._weights = weights = Weights(request, constraints)
+        decline_if_tangled(weights)
         self._colours = weights.colours()
         self._system = _native.TransferSystem(rows=constraints.rows, colours=self._colours)
         packing = Packing(constraints)
@@ -103,6 +107,8 @@ class TransferOffer(Offer):
             self._poles = _poles(request, constraints, packing, weights.degree, budget.seconds)
             self._choose_window(totient_sum(self._poles) + 1)
         count = sum(map(len, self._degrees.values()))
+        if request.for_values and count > _MOST_DEGREES_FOR_VALUES:
+            raise Unsuitable("the series is too long to take single values from")
         if count * _SECONDS_PER_DEGREE > min(budget.seconds, budget.rival / 5):
             raise OverBudget
         self._slices = self._cut_into_slices()
@@ -120,7 +126,7 @@ class TransferOffer(Offer):
             burden=self._vectors * (0.3 + 0.1 * min(weights.degree, 20)),
         )
         self._steps: Generator[float, None, None] | None = self._plan()
-        self._spent = 0.0
+        self._spent = _LEAST_SECONDS
 
     def _least_degree(self, side: Side, last: int) -> int:
         """Guess the least degree with points; if there is none up to ``last``, that one."""
@@ -153,7 +159,7 @@ class TransferOffer(Offer):
 
     def _cut_into_slices(self) -> list[Slice]:
         sides = [(side, degrees) for side, degrees in self._degrees.items() if degrees]
-        if self._constraints.shares_states:
+        if not self._weights.one_degree:
             return [Slice(degrees[0], degrees[-1], side) for side, degrees in sides]
         return [Slice(k, k, side) for side, degrees in sides for k in degrees]
 
@@ -174,18 +180,21 @@ class TransferOffer(Offer):
     def _plan(self) -> Generator[float, None, None]:
         self._probe = probe = yield from self._search.run()
         parents = probe.arrangement.parents
-        self._stages = yield from stages(self._weights.outputs, parents)
+        self._stages = yield from stages(self._weights, parents)
         self._costs = one = costs(probe, self._stages)
         scales = probe.scales(self._heights)
         vectors = self._vectors
         self._times = scales * (one.building + vectors * one.summing)
         self._times += np.where(scales > 0, one.layout + vectors * one.preparing, 1e-4)
-        self._bytes = one.bytes * np.sort(scales)[::-1]
+        # Only what is known, rather than feared, is a reason to refuse.
+        search = self._search
+        self._bytes = (
+            one.bytes * np.sort(scales)[::-1] if search.measured else np.array([search.least_bytes])
+        )
         self._states = one.states * float(scales.sum())
         columns = sum(map(len, self._degrees.values())) * len(self._weights.outputs)
         self.seconds = float(self._times.sum()) + columns * vectors * (2e-6 + 2e-7 * vectors) + 1e-3
-        if self._search.measured:
-            self.seconds = unless_too_large(self.seconds, self._bytes[0])
+        self.seconds = unless_too_large(self.seconds, self._bytes[0])
 
     @property
     def details(self) -> str:
@@ -215,12 +224,11 @@ class TransferOffer(Offer):
     def _sums(self, runner: Runner, label: str) -> list[list[int]]:
         """Return for each output its sums in all degrees, over the weights' content."""
         probe, weights = self._probe, self._weights
-        if self._search.measured:
-            require_memory(
-                self._bytes[: runner.threads].sum(),
-                "the 'transfer' engine",
-                "fewer threads need less, and so do single values E(k) in low degrees",
-            )
+        require_memory(
+            self._bytes[: runner.threads].sum(),
+            "the 'transfer' engine",
+            "fewer threads need less, and so do single values E(k) in low degrees",
+        )
         program = Program(self._constraints.rows, self._colours, probe.arrangement, self._stages)
 
         def make_job(attempt: int) -> TransferJob:
@@ -268,6 +276,10 @@ class TransferOffer(Offer):
 
 
 def _offer(request: Request, budget: Budget) -> Offer:
+    if not request.with_vertices:
+        raise Unsuitable("the 'transfer' engine prefers the symmetrized problem")
+    if budget.rival < _QUICK_RIVAL:
+        raise OverBudget
     # It is taken out of the notes, so that an interrupted search is not resumed.
     offer: TransferOffer | None = request.notes.pop(TransferOffer, None)
     if offer is None:
@@ -278,6 +290,10 @@ def _offer(request: Request, budget: Budget) -> Offer:
     except OverBudget:
         request.notes[TransferOffer] = offer
         raise
+    except (MemoryError, Unsuitable) as error:
+        # The planner keeps the error, whose frames would keep the search's memory.
+        error.__context__ = None
+        raise error.with_traceback(None) from None
     request.notes[TransferOffer] = offer
     return offer
 

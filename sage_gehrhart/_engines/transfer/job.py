@@ -90,4 +90,4 @@ class TransferJob(KernelJob[_Kernel]):
                 stages, instruction_set=instruction_set(), primes=primes, memory=memory, stop=stop
             )
         except MemoryError:
-            raise out_of_memory(memory) from None
+            raise out_of_memory(diagram, memory) from None

@@ -83,11 +83,12 @@ class Probe:
         return np.where(heights < 0, 0.0, np.exp(np.minimum(self.exponent * np.log(ratios), 200)))
 
 
-def out_of_memory(available: float) -> MemoryError:
+def out_of_memory(diagram: _native.Diagram, available: float) -> MemoryError:
     """Return the error for states that turn out not to fit."""
+    need = max(diagram.next_bytes, 1.1 * available)
     return MemoryError(
-        f"the states of the 'transfer' engine need more than the {shown_size(available)} of memory "
-        "that is available; try a lower degree or another algorithm"
+        f"the 'transfer' engine needs about {shown_size(need)} of memory or more, but only "
+        f"{shown_size(available)} is available; try a lower degree or another algorithm"
     )
 
 
@@ -97,7 +98,7 @@ def _advance(diagram: _native.Diagram, limit: float) -> bool:
     try:
         return diagram.advance(limit, memory)
     except MemoryError:
-        raise out_of_memory(available_memory()) from None
+        raise out_of_memory(diagram, min(memory, available_memory())) from None
 
 
 def _precedences(constraints: Constraints) -> Arcs:
@@ -144,6 +145,8 @@ class Search:
         self._spent = 0.0
         #: The latest estimate of all the work, and whether it rests on finished diagrams.
         self.seconds, self.measured = inf, False
+        #: If it does not: the memory that the largest diagram takes at least.
+        self.least_bytes = 0.0
 
     def _spend(self, work: float) -> float:
         self._spent += work * WORK_SECONDS
@@ -197,7 +200,9 @@ class Search:
                     field.append(found)
             if len(field) > 1 or seeds is _SEEDS[0]:
                 best = yield from self._climb(field)
-            if self.seconds * _SHARE < 3 * self._spent or best.diagram.work > _LONGEST_PROBE / 10:
+            # Another round may take as long as the last one for each new order.
+            dear = self._spent > _LONGEST_PROBE / 3 * WORK_SECONDS
+            if dear or self.least_bytes > _LONGEST_PROBE or self.seconds * _SHARE < 3 * self._spent:
                 break
         return best
 
@@ -210,7 +215,7 @@ class Search:
     def _climb(self, field: list[Arrangement]) -> Generator[float, None, Probe]:
         top = self._top.last - self._least
         height, lower = min(top, 2), None
-        self.measured = False
+        self.measured, self.least_bytes = False, 0.0
         field = yield from self._with_loose_boxes(field, height)
         while True:
             probes = []
@@ -220,6 +225,8 @@ class Search:
             probes = yield from self._race(probes, height == top)
             best, work = probes[0], probes[0].diagram.projected_work
             if not best.diagram.done:
+                self.least_bytes = min(probe.diagram.next_bytes for probe in probes)
+                self.least_bytes *= (top + _SHIFT) / (height + _SHIFT)
                 # If even a low degree is out of reach, only the bound for the top one is left.
                 best = best if height == top else self._probe(best.arrangement, top)
                 self.seconds, self.measured = self._seconds(best), False
@@ -265,8 +272,8 @@ class Search:
         while True:
             for probe in probes:
                 diagram = probe.diagram
-                goal = min(limit, margin, diagram.projected_work)
-                yield self._spend(max(goal - diagram.work, 0))
+                if diagram.next_work <= min(limit, margin):
+                    yield self._spend(min(limit, margin, diagram.projected_work) - diagram.work)
                 if _advance(diagram, min(limit, margin)):
                     # An order that is a little behind may grow more slowly.
                     close = diagram.work if final else 1.3 * diagram.work + _TELLING / 2

@@ -10,19 +10,19 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Generator, Iterable, Sequence
-from math import gcd
+from math import comb, gcd, prod
 from typing import NamedTuple
 
 from ..interface import Unsuitable
-from .weights import Monomial, Polynomial, Summand, variable, variables_of
+from .weights import Monomial, Polynomial, Summand, Weights, variable, variables_of
 
 #: The numbers of atoms in increasing order, with their powers.
 Need = tuple[tuple[int, int], ...]
-#: Powers of polynomials in one variable, whose coefficients start with the constant.
-Univariate = list[tuple[list[int], int]]
+#: Powers of polynomials in one variable x and the degree k. A term (i, j, c) is c x^i k^j.
+Univariate = list[tuple[list[tuple[int, int, int]], int]]
 
 _SECONDS_PER_TERM = 1e-6
-_MOST_TERMS = 10**7
+_MOST_TERMS = 4 * 10**6
 #: While a product is multiplied out, the power of each atom has this many bits of an integer.
 _BITS = 16
 
@@ -43,19 +43,42 @@ class Stage(NamedTuple):
     products: list[Pairing]
 
 
+def _require_few(terms: int) -> None:
+    if terms > _MOST_TERMS:
+        raise Unsuitable(
+            "the weight has too many factors in several variables for the 'transfer' engine; "
+            "use algorithm='auto'"
+        )
+
+
+def decline_if_tangled(weights: Weights) -> None:
+    """Decline a weight that falls into too many terms whichever variable comes first."""
+    for _, powers in weights.outputs[0]:
+        supports = {frozenset(variables_of(f) - {0}): power for f, power in powers}
+        terms: dict[int, int] = {}
+        for support, power in supports.items():
+            for v in support if len(support) > 1 else ():
+                terms[v] = terms.get(v, 1) * (power + 1)
+        _require_few(min(terms.values(), default=0) * len(supports))
+
+
 class _Atoms:
-    def __init__(self) -> None:
+    def __init__(self, one_degree: bool) -> None:
+        self._constants = int(one_degree)
         self.polynomials: list[Polynomial] = []
-        #: The variables of each, as the bits of an integer.
+        #: The variables of each, as the bits of an integer. A single degree counts as a constant.
         self.supports: list[int] = []
         self._numbers: dict[Polynomial, int] = {}
-        self.terms = 0
+        self._terms = 0
+
+    def _support(self, polynomial: Polynomial) -> int:
+        return sum(1 << v for v in variables_of(polynomial)) & ~self._constants
 
     def _number(self, polynomial: Polynomial) -> int:
         number = self._numbers.setdefault(polynomial, len(self.polynomials))
         if number == len(self.polynomials):
             self.polynomials.append(polynomial)
-            self.supports.append(sum(1 << v for v in variables_of(polynomial)))
+            self.supports.append(self._support(polynomial))
         return number
 
     def need(self, terms: Sequence[tuple[Monomial, int]]) -> tuple[int, Need]:
@@ -79,11 +102,10 @@ class _Atoms:
     def pieces(self, atom: int, left: int) -> list[tuple[int, Need, Need]]:
         """Write an atom as a sum of multiples of a need in the variables ``left`` times another."""
         rests: dict[Monomial, list[tuple[Monomial, int]]] = {}
-        pieces: list[tuple[int, Need, Need]] = []
+        constant = []
         for monomial, c in self.polynomials[atom]:
-            if not monomial:
-                # Kept apart, it lets forms that differ in their constants share their atoms.
-                pieces.append((c, (), ()))
+            if not monomial or monomial[-1][0] < self._constants:
+                constant.append((monomial, c))
                 continue
             first = tuple([term for term in monomial if left >> term[0] & 1])
             rest = tuple([term for term in monomial if term not in first]) if first else monomial
@@ -92,15 +114,13 @@ class _Atoms:
         for first, terms in rests.items():
             content, need = self.need(terms)
             firsts.setdefault(need, []).append((first, content))
-        return [*pieces, *[(*self.need(terms), need) for need, terms in firsts.items()]]
+        pieces = [(*self.need(terms), need) for need, terms in firsts.items()]
+        # Kept apart, the constant lets forms that differ in nothing else share their atoms.
+        return [*pieces, (*self.need(constant), ())] if constant else pieces
 
     def spend(self, terms: int) -> float:
-        self.terms += terms
-        if self.terms > _MOST_TERMS:
-            raise Unsuitable(
-                "the weight has too many factors in several variables for the 'transfer' engine; "
-                "use algorithm='auto'"
-            )
+        self._terms += terms
+        _require_few(self._terms)
         return terms * _SECONDS_PER_TERM
 
 
@@ -120,7 +140,7 @@ class _Split:
     def _product(
         self, a: dict[int, int], b: dict[int, int]
     ) -> Generator[float, None, dict[int, int]]:
-        yield self._atoms.spend(len(a) * len(b) // 4)
+        yield self._atoms.spend(len(a) * len(b) // 2)
         result: dict[int, int] = {}
         for i, c in a.items():
             for j, d in b.items():
@@ -128,12 +148,19 @@ class _Split:
         return result
 
     def _expanded(self, need: Need) -> Generator[float, None, dict[int, int]]:
-        result = {0: 1}
-        for atom, power in need:
+        for atom, _ in need:
             if atom not in self._powers:
                 yield self._atoms.spend(2 * len(self._atoms.polynomials[atom]))
                 pieces = self._atoms.pieces(atom, self._left)
                 self._powers[atom] = [{self._packed(a + b): c for c, a, b in pieces}]
+        # The terms are bounded by the choices of pieces, and by the monomials in all pieces.
+        sizes = [(len(self._powers[atom][0]), power) for atom, power in need]
+        kinds = len({key for atom, _ in need for key in self._powers[atom][0]})
+        most = prod([comb(size + power - 1, power) for size, power in sizes])
+        most = min(most, comb(kinds + sum([power for _, power in sizes]), kinds))
+        _require_few(most * len(need))
+        result = {0: 1}
+        for atom, power in need:
             powers = self._powers[atom]
             while len(powers) < power:
                 powers.append((yield from self._product(powers[-1], powers[0])))
@@ -160,26 +187,23 @@ class _Split:
                         power, key = divmod(key, 1 << _BITS * place)
                         powers[atoms[place]] = powers.get(atoms[place], 0) + power
                     items = sorted(powers.items())
-                    first = tuple([t for t in items if supports[t[0]] & left])
-                    rest = tuple([t for t in items if not supports[t[0]] & left])
-                    right = self.rights.setdefault(rest, len(self.rights))
-                    terms[out, right, self.lefts.setdefault(first, len(self.lefts))] += (
-                        coefficient * c
-                    )
+                    first = tuple([t for t in items if not supports[t[0]] & ~left])
+                    rest = tuple([t for t in items if supports[t[0]] & ~left])
+                    i = self.lefts.setdefault(first, len(self.lefts))
+                    j = self.rights.setdefault(rest, len(self.rights))
+                    terms[out, j, i] += coefficient * c
         return Pairing(len(sums), [(*key, c) for key, c in sorted(terms.items()) if c])
 
 
-def _univariate(atoms: _Atoms, need: Need) -> Univariate:
-    factors = []
-    for atom, power in need:
-        terms = {m[0][1] if m else 0: c for m, c in atoms.polynomials[atom]}
-        factors.append(([terms.get(e, 0) for e in range(max(terms) + 1)], power))
-    return factors
+def _univariate(atoms: _Atoms, need: Need, v: int) -> Univariate:
+    def term(monomial: Monomial, c: int) -> tuple[int, int, int]:
+        powers = dict(monomial)
+        return powers.pop(v, 0), powers.get(0, 0), c
+
+    return [([term(*t) for t in atoms.polynomials[atom]], power) for atom, power in need]
 
 
-def stages(
-    outputs: Sequence[Sequence[Summand]], parents: Sequence[int]
-) -> Generator[float, None, list[Stage]]:
+def stages(weights: Weights, parents: Sequence[int]) -> Generator[float, None, list[Stage]]:
     """Return the stage of each variable, and meanwhile yield the seconds that each step takes."""
     children: list[list[int]] = [[] for _ in parents]
     for v in range(1, len(parents)):
@@ -191,12 +215,12 @@ def stages(
     for v in order[:0:-1]:
         subtrees[parents[v]] |= subtrees[v]
 
-    atoms, found = _Atoms(), {}
-    sums = {0: [list(map(atoms.of_summand, output)) for output in outputs]}
+    atoms, found = _Atoms(weights.one_degree), {}
+    sums = {0: [list(map(atoms.of_summand, output)) for output in weights.outputs]}
     for v in order:
         split = _Split(atoms, 1 << v)
         own = yield from split.pairing(sums.pop(v))
-        found[v] = Stage(own, [_univariate(atoms, need) for need in split.lefts], [])
+        found[v] = Stage(own, [_univariate(atoms, need, v) for need in split.lefts], [])
         for child in children[v]:
             sums[child] = [[(1, need)] for need in split.rights]
             if child != children[v][-1]:

@@ -81,6 +81,13 @@ class Weights:
         self.outputs = [
             [Summand(c, powers + extra) for c, powers in summands] for extra in extras or [()]
         ]
+        #: Whether each degree has a diagram of its own, in which it is a constant. Otherwise it is
+        #: a variable, and many factors that have it beside others could not be taken apart.
+        self.one_degree = not constraints.shares_states or any(
+            sum(0 in used and len(used) > 1 for used in (variables_of(f) for f, _ in s.powers)) > 1
+            for output in self.outputs
+            for s in output
+        )
         #: This divides all values of the outputs' numerators.
         self.divisor = gcd(*[s.coefficient * _fixed_divisor(s.powers) for s in summands]) or 1
 
@@ -105,8 +112,8 @@ class Weights:
         roles[0].append("degree")
         for i, (_, powers) in enumerate(s for output in self.outputs for s in output):
             for j, (polynomial, power) in enumerate(powers):
-                if len(used := variables_of(polynomial)) == 1:
-                    shape = tuple([(m[0][1] if m else 0, c) for m, c in polynomial])
+                if len(used := variables_of(polynomial) - {0}) == 1:
+                    shape = frozenset((tuple([(v > 0, e) for v, e in m]), c) for m, c in polynomial)
                     roles[used.pop()].append((i, shape, power))
                     continue
                 for monomial, c in polynomial:

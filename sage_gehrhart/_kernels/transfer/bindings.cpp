@@ -110,6 +110,8 @@ void bind(py::module_& module) {
       .def_property_readonly("done", &Diagram::done)
       .def_property_readonly("layers", [](const Diagram& self) { return self.built().size(); })
       .def_property_readonly("work", &Diagram::work)
+      .def_property_readonly("next_work", &Diagram::next_work)
+      .def_property_readonly("next_bytes", &Diagram::next_bytes)
       .def_property_readonly("overhead", &Diagram::overhead)
       .def_property_readonly("projected_work", &Diagram::projected_work)
       .def_property_readonly("has_symmetry", &Diagram::has_symmetry);

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 _Pairing = tuple[int, Sequence[tuple[int, int, int, int]]]
-_Univariate = Sequence[tuple[Sequence[int], int]]
+_Univariate = Sequence[tuple[Sequence[tuple[int, int, int]], int]]
 
 class TransferSystem:
     def __init__(
@@ -51,6 +51,10 @@ class Diagram:
     def layers(self) -> int: ...
     @property
     def work(self) -> float: ...
+    @property
+    def next_work(self) -> float: ...
+    @property
+    def next_bytes(self) -> float: ...
     @property
     def overhead(self) -> float: ...
     @property

@@ -221,6 +221,7 @@ Diagram::Diagram(const System& system, const Arrangement& arrangement, const Sli
   Batch batch(nodes_[0].packing, states_[0], numbers);
   for (int64_t degree = slice.first; degree <= slice.last; ++degree) batch.add(&degree);
   batch.flush();
+  counts_[0].states = states_[0].size();
   waiting_.push_back(0);
 }
 
@@ -233,12 +234,20 @@ double Diagram::work_of(const Node& node, const Counts& counts) const {
   return misses * (counts.states * state + counts.positions * position);
 }
 
+double Diagram::next_work() const {
+  return work_ + (done() ? 0 : work_of(nodes_[waiting_.back()], counts_[waiting_.back()]));
+}
+
+double Diagram::next_bytes() const {
+  if (done()) return bytes_;
+  const Counts& next = counts_[waiting_.back()];
+  return bytes_ + 20 * next.states + 4 * next.positions;
+}
+
 bool Diagram::advance(double limit, double memory, Stop& stop) {
   while (!done()) {
     const Node& node = nodes_[waiting_.back()];
-    counts_[node.variable].states = states_[node.variable].size();
-    if (work_ + work_of(node, counts_[node.variable]) > limit) return false;
-    if (!build(node, limit, memory, stop)) return false;
+    if (next_work() > limit || !build(node, limit, memory, stop)) return false;
     built_.push_back(node.variable);
     waiting_.pop_back();
     waiting_.insert(waiting_.end(), node.children.begin(), node.children.end());
@@ -252,7 +261,7 @@ bool Diagram::build(const Node& node, double limit, double memory, Stop& stop) {
   if (taken > memory) throw std::bad_alloc();
   Runs runs(node, states, colours_[node.variable] != 0, stop);
   const Counts counts = counts_[node.variable] = runs.counts;
-  if (work_ + work_of(node, counts) > limit) return false;
+  if (next_work() > limit) return false;
   taken += 4 * counts.positions * node.children.size();
   if (counts.positions > kMostPositions || taken > memory) throw std::bad_alloc();
 
@@ -279,6 +288,7 @@ bool Diagram::build(const Node& node, double limit, double memory, Stop& stop) {
     }
     batch.flush();
     next.close();
+    counts_[variable].states = next.size();
     taken += next.bytes();
   }
   layer.runs.shrink_to_fit();
@@ -294,7 +304,6 @@ bool Diagram::build(const Node& node, double limit, double memory, Stop& stop) {
 std::vector<Counts> Diagram::counts() const {
   std::vector<Counts> result = counts_;
   std::vector<int> open = waiting_;
-  for (int variable : open) result[variable].states = states_[variable].size();
   // Later layers are taken to fill the same share of their capacity, or a growing one if the
   // latest layers did.
   const auto share_of = [&](int v) { return std::min(result[v].states / nodes_[v].capacity, 1.0); };

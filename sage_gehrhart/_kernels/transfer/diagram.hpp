@@ -49,6 +49,9 @@ class Diagram {
 
   // Work is counted in units of about a nanosecond.
   double work() const { return work_; }
+  // The work, and the memory, that is known to be taken once the next layer is built as well.
+  double next_work() const;
+  double next_bytes() const;
   // What the layout took, which does not grow with the degree.
   double overhead() const { return overhead_; }
   // The work of all layers, with an estimate for those that are not built.

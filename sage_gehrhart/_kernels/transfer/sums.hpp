@@ -5,14 +5,17 @@
 // below it. Out: the sums of the root's polynomials in each degree. At infinity, x stands for -x.
 #pragma once
 
+#include <tuple>
+
 #include "../exact/integer.hpp"
 #include "../modular/lanes.hpp"
 #include "diagram.hpp"
 
 namespace gehrhart::transfer {
 
-// A product of powers of polynomials in one variable, whose coefficients start with the constant.
-using Univariate = std::vector<std::pair<Vector, int>>;
+// A product of powers of polynomials in one variable x. A term (i, j, c) stands for c x^i k^j,
+// where k is the degree; unless j is 0, the slice must have only one.
+using Univariate = std::vector<std::pair<std::vector<std::tuple<int, int, Int>>, int>>;
 
 // Polynomial `out` has the term coefficient * (left polynomial) * (right polynomial).
 struct Term {

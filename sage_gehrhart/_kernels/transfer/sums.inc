@@ -18,11 +18,15 @@ class LayerSums {
         memory_(memory),
         sign_(diagram.slice().side == transfer::Side::kAtInfinity ? -1 : 1),
         outs_(stage.own.outs) {
+    const Vec degree = field.from(sign_ * diagram.slice().first);
     for (const transfer::Univariate& polynomial : stage.polynomials) {
       Factors& factors = polynomials_.emplace_back();
-      for (const auto& [integers, power] : polynomial) {
-        factors.emplace_back(Vecs(), power);
-        for (const Int& c : integers) factors.back().first.push_back(field.from(c));
+      for (const auto& [terms, power] : polynomial) {
+        Vecs& dense = factors.emplace_back(Vecs(), power).first;
+        for (const auto& [i, j, c] : terms) {
+          while (dense.size() <= static_cast<size_t>(i)) dense.push_back(zero());
+          dense[i] = field.add(dense[i], field.mul(field.from(c), field.power(degree, j)));
+        }
       }
     }
     for (const transfer::Pairing& product : stage.products) {
