@@ -13,8 +13,8 @@ from .._base.numbers import to_sage
 from .._base.primes import is_prime, prime_divisors
 from .._base.vectors import dot
 from .._kernels import _native
-from .._results.cyclotomic import exponents_of
-from .._results.polynomials import from_integers, times_product
+from .._results.cyclotomic import times_denominator
+from .._results.polynomials import from_integers
 from .._results.series import Series
 from .._runtime.job import Job, Residues
 from .._runtime.runner import Runner
@@ -126,9 +126,8 @@ def assemble(
     values: Sequence[int], window: Window, poles: dict[int, int], scalar: Fraction
 ) -> Series:
     """Return the series with these coefficients around t = 0 and then around t = infinity."""
-    exponents = exponents_of(poles)
-    numerator = times_product(from_integers(values[: window.low]), exponents, window.low)
-    if top := times_product(from_integers(values[window.low :]), exponents, window.high):
+    numerator = times_denominator(from_integers(values[: window.low]), poles, window.low)
+    if top := times_denominator(from_integers(values[window.low :]), poles, window.high):
         # The denominator reads the same backwards, up to the sign from its factors 1 - t.
         top = top.reverse() << (len(values) - 1 - top.degree())
         numerator = numerator - top if poles[1] % 2 else numerator + top

@@ -11,13 +11,16 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from itertools import combinations
-from math import gcd, lcm
+from math import gcd, lcm, prod
+from operator import sub
+
+from sage.rings.integer_ring import ZZ
 
 from .._base.primes import divisors, prime_divisors
 from .._base.types import RationalFunction, Variable
 from .polynomials import (
+    INTEGER_RING,
     ONE,
-    SHORT,
     Exponents,
     Polynomial,
     clear_denominator,
@@ -32,6 +35,10 @@ Poles = Mapping[int, int]
 
 # e/phi(e) stays below this for every e whose cyclotomic polynomial fits in a computer.
 _ORDER_PER_DEGREE = 7
+# Up to this degree, dense products beat passes over the factors 1 - t^u.
+_MODERATE = 1000
+# Its neighbours are primes, so they are unlikely to divide a value by chance.
+_POINT = 65538
 
 
 def totient_sum(poles: Poles) -> int:
@@ -69,15 +76,39 @@ def denominator(poles: Poles) -> Polynomial:
 
 
 def _denominator(poles: Poles) -> Polynomial:
-    # A search through many small polytopes meets the same few denominators again and again.
-    if sum(e * m for e, m in poles.items()) <= SHORT:
-        return _short_denominator(*poles.items())
+    if _is_moderate(poles):
+        return _moderate_denominator(*poles.items())
     return times_product(ONE, exponents_of(poles))
 
 
-@lru_cache(maxsize=4096)
-def _short_denominator(*poles: tuple[int, int]) -> Polynomial:
-    return times_product(ONE, exponents_of(dict(poles)))
+def _is_moderate(poles: Poles) -> bool:
+    return sum(e * m for e, m in poles.items()) <= _MODERATE
+
+
+# A search through many small polytopes meets the same few denominators again and again.
+@lru_cache(maxsize=256)
+def _moderate_denominator(*poles: tuple[int, int]) -> Polynomial:
+    """Poles of equal order share one power."""
+    product = ONE
+    for m in {m for _, m in poles}:
+        coefficients = [1]
+        factors = exponents_of({e: 1 for e, order in poles if order == m})
+        for u, a in sorted(factors.items(), key=lambda factor: -factor[1]):
+            for _ in range(a):
+                coefficients = list(map(sub, coefficients + [0] * u, [0] * u + coefficients))
+            for _ in range(-a):
+                del coefficients[-u:]
+                for i in range(u, len(coefficients)):
+                    coefficients[i] += coefficients[i - u]
+        product *= convert(INTEGER_RING(coefficients) ** m)
+    return product
+
+
+def times_denominator(series: Polynomial, poles: Poles, length: int) -> Polynomial:
+    """Multiply a power series by the product of the Psi_e^m, modulo t^length."""
+    if _is_moderate(poles):
+        return series._mul_trunc_(_denominator(poles), length)
+    return times_product(series, exponents_of(poles), length)
 
 
 def expand_to(numerator: Polynomial, poles: Poles, target: Poles) -> Polynomial:
@@ -110,12 +141,38 @@ def folds(polynomial: Polynomial, orders: Iterable[int], m: int = 1) -> dict[int
     return folded
 
 
-def common_factor(numerator: Polynomial, poles: Poles) -> dict[int, int]:
+def cancel(numerator: Polynomial, poles: Poles) -> tuple[Polynomial, dict[int, int]]:
+    """Return a nonzero numerator and its poles in lowest terms."""
+    degree = int(numerator.degree())
+    candidates = {e: m for e, m in poles.items() if e <= _ORDER_PER_DEGREE * degree}
+    quotient = None
+    if degree <= _MODERATE and _is_moderate(candidates):
+        if not (common := _bound_common_factor(numerator, candidates)):
+            return numerator, dict(poles)
+        quotient, rest = numerator.quo_rem(_denominator(common))
+    if quotient is None or rest:
+        common = _common_factor(numerator, candidates)
+        quotient = expand_to(numerator, common, {}) if common else numerator
+    return quotient, {e: m - common.get(e, 0) for e, m in poles.items() if m != common.get(e)}
+
+
+def _bound_common_factor(numerator: Polynomial, poles: Poles) -> dict[int, int]:
+    """Return a multiple of the gcd, and nearly always the gcd: factors divide values too."""
+    value = ZZ(numerator.numerator()(ZZ(_POINT)))
+    bounds = {e: min(m, value.valuation(_at_point(e))) for e, m in poles.items()}
+    return {e: int(m) for e, m in bounds.items() if m}
+
+
+@lru_cache(maxsize=_MODERATE)
+def _at_point(e: int) -> int:
+    """Return the value of the e-th cyclotomic polynomial."""
+    return (_POINT**e - 1) // prod([_at_point(d) for d in range(1, e // 2 + 1) if e % d == 0])
+
+
+def _common_factor(numerator: Polynomial, poles: Poles) -> dict[int, int]:
     """Return the greatest common divisor of a nonzero numerator and a denominator, as poles."""
     common: dict[int, int] = {}
-    degree = int(numerator.degree())
-    derivative = numerator if degree < SHORT else clear_denominator(numerator)[0]
-    orders = [e for e in poles if e <= _ORDER_PER_DEGREE * degree]
+    derivative, orders = clear_denominator(numerator)[0], list(poles)
     while orders := _vanishing_orders(derivative, orders):
         for e in orders:
             common[e] = common.get(e, 0) + 1
@@ -126,8 +183,6 @@ def common_factor(numerator: Polynomial, poles: Poles) -> dict[int, int]:
 
 def _vanishing_orders(polynomial: Polynomial, orders: list[int]) -> list[int]:
     """Return the orders e for which Psi_e divides the polynomial."""
-    if polynomial.degree() < SHORT:
-        return [e for e in orders if not polynomial % _short_denominator((e, 1))]
     vanishing = []
     for e, folded in folds(polynomial, orders).items():
         # This product vanishes at exactly those e-th roots of unity that are not primitive.

@@ -10,6 +10,7 @@ from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import SupportsIndex
 
+from sage.rings.integer import Integer
 from sage.rings.integer_ring import ZZ
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
@@ -62,7 +63,7 @@ def from_integers(
     coefficients: Sequence[SupportsIndex | SageRational], divisor: Scalar = 1
 ) -> Polynomial:
     """Return the polynomial with these integer coefficients, divided by ``divisor``."""
-    polynomial = convert(INTEGER_RING([ZZ(c) for c in coefficients]))
+    polynomial = convert(INTEGER_RING(list(map(Integer, coefficients))))
     return polynomial if divisor == 1 else polynomial * ~QQ(divisor)
 
 

@@ -49,9 +49,8 @@ class Series:
         elif shift:
             numerator, shift = shifted(numerator, shift), 0
         poles = _checked(poles) if numerator else {}
-        if not reduced and (common := cyclotomic.common_factor(numerator, poles)):
-            numerator = expand_to(numerator, common, {})
-            poles = {e: m - common.get(e, 0) for e, m in poles.items() if m != common.get(e)}
+        if poles and not reduced:
+            numerator, poles = cyclotomic.cancel(numerator, poles)
         self.numerator: Polynomial = numerator
         self.poles: dict[int, int] = poles
         self.shift = shift

@@ -11,6 +11,7 @@ import pytest
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
+from sage_gehrhart._results import cyclotomic
 from sage_gehrhart._results.series import Series, denominator, totient_sum
 
 R = QQ["t"]
@@ -249,3 +250,11 @@ def test_products():
     products = [x * y for x, y in zip(a.coefficients(40), b.coefficients(40), strict=True)]
     assert a.hadamard(b).coefficients(40) == products
     assert not a.hadamard(Series(1 + t, {})) and not a * Series.zero()
+
+
+def test_values_that_hide_the_common_factor():
+    # At the point where numerators are evaluated, these vanish or have a chance factor.
+    point = cyclotomic._POINT
+    for cofactor in (t - point, t + point - 2, R((point**2 - 1) ** 3)):
+        series = Series.from_product((1 + t) * cofactor, {2: 2, 3: 1})
+        assert series.poles == {1: 3, 2: 1, 3: 1} and series.numerator == cofactor
