@@ -102,4 +102,16 @@ Group::Group(const Basis& basis, const std::vector<int>& kept)
   }
 }
 
+std::vector<int64_t> Group::take_longest_run(int64_t& length) {
+  length = 1;
+  if (radices_.empty()) return std::vector<int64_t>(length_);
+  const auto radix = std::max_element(radices_.begin(), radices_.end());
+  const auto first = generators_.begin() + (radix - radices_.begin()) * length_;
+  const std::vector<int64_t> generator(first, first + length_);
+  order_ /= length = *radix;
+  generators_.erase(first, first + length_);
+  radices_.erase(radix);
+  return generator;
+}
+
 }  // namespace gehrhart

@@ -57,6 +57,10 @@ class Group {
     return false;
   }
 
+  // Removes the generator with the most multiples, which it returns, and sets their number. What
+  // is left to visit is no group, but one element of each run of those multiples.
+  std::vector<int64_t> take_longest_run(int64_t& length);
+
   // Visits the elements numbered begin, ..., end - 1.
   template <class Visit>
   void for_each(int64_t begin, int64_t end, Visit visit) const {

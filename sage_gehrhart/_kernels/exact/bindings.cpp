@@ -1,3 +1,5 @@
+#include <numeric>
+
 #include "../python/binding.hpp"
 #include "basis.hpp"
 #include "exponents.hpp"
@@ -36,6 +38,15 @@ py::tuple determinants(const Matrix& vectors, const Array<int32_t>& simplices) {
   return py::make_tuple(sizes, exponents);
 }
 
+Incidences::Side side(bool tangent) {
+  return tangent ? Incidences::Side::kTangent : Incidences::Side::kNormal;
+}
+
+Array<int32_t> fan(const Incidences& self, const std::vector<int>& rays, bool tangent) {
+  const auto names = interruptibly([&](Stop& stop) { return self.fan(side(tangent), rays, stop); });
+  return Array<int32_t>(names.size(), names.data());
+}
+
 void bind(py::module_& module) {
   module.def("determinants", determinants);
   // For the tests of Int.
@@ -55,9 +66,18 @@ void bind(py::module_& module) {
       }))
       .def("normal_fan",
            [](const Incidences& self) {
-             const auto fan = interruptibly([&](Stop& stop) { return self.normal_fan(stop); });
-             return Array<int32_t>(fan.size(), fan.data());
+             std::vector<int> rays(self.rays());
+             std::iota(rays.begin(), rays.end(), 0);
+             return fan(self, rays, false);
            })
+      .def("fan", fan, py::arg("rays"), py::kw_only(), py::arg("tangent"))
+      .def(
+          "sample_fan",
+          [](const Incidences& self, const std::vector<int>& rays, bool tangent) {
+            return to_arrays(interruptibly(
+                [&](Stop& stop) { return self.sample_fan(side(tangent), rays, stop); }));
+          },
+          py::arg("rays"), py::kw_only(), py::arg("tangent"))
       .def("sample_cone",
            [](const Incidences& self, int count) {
              return to_arrays(

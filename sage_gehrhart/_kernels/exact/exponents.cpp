@@ -14,13 +14,16 @@ Exponents::Exponents(int variables, std::vector<Product> weights, Stop& stop)
     int degree = 0;
     Exponent partial(variables);
     for (const auto& [factor, power] : weight) {
-      int highest = 0;
+      int64_t highest = 0;
       Exponent tops(variables);
       for (const auto& [exponent, coefficient] : factor) {
-        highest = std::max(highest, std::accumulate(exponent.begin(), exponent.end(), 0));
+        highest = std::max(highest, std::accumulate(exponent.begin(), exponent.end(), int64_t{0}));
         for (int j = 0; j < variables; ++j) tops[j] = std::max(tops[j], exponent[j]);
       }
-      degree += highest * power;
+      // No exponent is larger than the degree.
+      if (static_cast<double>(highest) * power + degree >= 0x1p30)
+        throw std::overflow_error("the weight's degree exceeds 2^30");
+      degree += static_cast<int>(highest * power);
       for (int j = 0; j < variables; ++j) partial[j] += tops[j] * power;
       steps_left_ += 40 * static_cast<int64_t>(factor.size()) * variables;
     }
@@ -119,8 +122,11 @@ int32_t Exponents::index(const int* a, const int* b) const {
 
 const Exponents::Tables& Exponents::tables() const {
   std::call_once(listed_, [this] {
+    const auto too_high = [](int degree) { return degree > UINT16_MAX; };
     if (size() >= 0x1p31 || variables_ > UINT16_MAX)
       throw std::overflow_error("the weight has too many exponents");
+    if (std::any_of(partial_degrees_.begin(), partial_degrees_.end(), too_high))
+      throw std::overflow_error("the weight's degree in one form exceeds 65535");
     const size_t count = static_cast<size_t>(size());
     tables_.below.assign(variables_, std::vector<int32_t>(count, -1));
     tables_.steps.assign(count, {-1, 0, 0});

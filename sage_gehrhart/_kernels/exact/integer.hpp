@@ -7,6 +7,7 @@
 #include <cstdint>
 #include <memory>
 #include <stdexcept>
+#include <type_traits>
 #include <utility>
 #include <vector>
 
@@ -20,6 +21,11 @@ class Int {
   Int(int64_t value = 0) : word_(value) {
     if (!fits(value)) *this = from_wide(value);
   }
+  // These would be narrowed silently; from_double and from_wide take them.
+  template <class T, std::enable_if_t<std::is_floating_point_v<T> || std::is_same_v<T, __int128> ||
+                                          std::is_same_v<T, unsigned __int128>,
+                                      int> = 0>
+  Int(T) = delete;
   Int(const Int& other) : word_(other.word_), rest_(other.rest_) {
     if (on_heap()) rest_ = other.copy_of_heap();
   }
@@ -55,6 +61,10 @@ class Int {
   Limbs magnitude() const;
   int bits() const {
     return rest_ ? long_bits() : word_ ? 64 - __builtin_clzll(word_ < 0 ? -word_ : word_) : 0;
+  }
+  // The residue modulo 2^64.
+  uint64_t low_word() const {
+    return on_heap() ? heap()[1] * word_ : static_cast<uint64_t>(wide());
   }
   // About value / 2^shift; infinite if that is beyond the range of a double.
   double to_double(int shift = 0) const {

@@ -74,8 +74,9 @@ class Puller {
   }
 
   std::vector<int> simplex;
+  // Which of the `others` gave each facet that was found last.
+  std::vector<size_t> sources;
 
- private:
   // The facets of a face are its largest proper intersections with the facets one level up.
   const Sets& find_facets(const uint64_t* face, int dimension, const Sets& others) {
     stop_.check();
@@ -89,23 +90,40 @@ class Puller {
     std::sort(candidates_.begin(), candidates_.end());
     Sets& facets = facets_[dimension];
     facets.clear();
-    size_t found = 0;
-    for (const auto& candidate : candidates_) {
-      const uint64_t* other = others[candidate.second];
-      bool covered = false;
-      for (size_t f = 0; f < found && !covered; ++f) {
+    sources.clear();
+    // A set is covered by a larger one or an equal one, and a table of hashes finds the equal ones.
+    size_t slots = 4, larger = 0;
+    while (slots < 2 * candidates_.size()) slots *= 2;
+    table_.assign(slots, -1);
+    for (size_t i = 0; i < candidates_.size(); ++i) {
+      if (i > 0 && candidates_[i].first != candidates_[i - 1].first) larger = sources.size();
+      const uint64_t* other = others[candidates_[i].second];
+      const auto covers = [&](size_t f) {
         size_t w = 0;
         while (w < words_ && !(face[w] & other[w] & ~facets[f][w])) ++w;
-        covered = w == words_;
-      }
-      if (covered) continue;
+        return w == words_;
+      };
+      size_t f = 0;
+      while (f < larger && !covers(f)) ++f;
+      if (f < larger) continue;
+      uint64_t hash = 0;
+      for (size_t w = 0; w < words_; ++w)
+        hash = (hash ^ hash >> 32 ^ (face[w] & other[w])) * kMixer;
+      size_t slot = hash >> 32 & (slots - 1);
+      while (table_[slot] >= 0 && !covers(table_[slot])) slot = (slot + 1) & (slots - 1);
+      if (table_[slot] >= 0) continue;
+      table_[slot] = static_cast<int>(sources.size());
+      sources.push_back(candidates_[i].second);
       uint64_t* facet = facets.append();
       for (size_t w = 0; w < words_; ++w) facet[w] = face[w] & other[w];
-      ++found;
     }
     return facets;
   }
 
+ private:
+  static constexpr uint64_t kMixer = 0x9e3779b97f4a7c15;
+
+  std::vector<int> table_;
   size_t words_;
   std::vector<Sets> facets_;
   std::vector<std::pair<int, size_t>> candidates_;
@@ -119,35 +137,101 @@ Incidences::Incidences(const Matrix& rays, const Matrix& rows, size_t strict, St
       order_(rows.size()),
       rows_of_rays_(rows.size()),
       rays_of_rows_(rays.size()) {
+  if (std::max(rays.size(), rows.size()) > INT32_MAX)
+    throw std::overflow_error("a cone has more than 2^31 rays or facets");
+  // Most values are told from 0 by their lowest word, and small ones all are.
+  const auto append_low = [](const Vector& vector, std::vector<uint64_t>& list) {
+    int bits = 0;
+    for (const Int& entry : vector) {
+      list.push_back(entry.low_word());
+      bits = std::max(bits, entry.bits());
+    }
+    return bits;
+  };
+  std::vector<uint64_t> low_rays, low_row;
+  int ray_bits = 0;
+  for (const Vector& ray : rays) ray_bits = std::max(ray_bits, append_low(ray, low_rays));
   std::vector<int> counts;
   for (const Vector& row : rows) {
     stop.check();
+    low_row.clear();
+    const bool small = append_low(row, low_row) + ray_bits + Int(rank_).bits() < 64;
     uint64_t* set = rays_of_rows_.append();
     for (size_t ray = 0; ray < rays.size(); ++ray)
-      if (!dot(row, rays[ray])) insert(set, ray);
+      if (!std::inner_product(low_row.begin(), low_row.end(), &low_rays[ray * rank_],
+                              uint64_t{0}) &&
+          (small || !dot(row, rays[ray])))
+        insert(set, ray);
     counts.push_back(count(set, rays_of_rows_.words()));
   }
   std::iota(order_.begin(), order_.end(), 0);
   const auto more = [&](int a, int b) { return counts[a] > counts[b]; };
   std::stable_sort(order_.begin(), order_.begin() + strict, more);
   std::stable_sort(order_.begin() + strict, order_.end(), more);
-  for (size_t ray = 0; ray < rays.size(); ++ray) {
-    stop.check();
-    uint64_t* set = rows_of_rays_.append();
-    for (size_t i = 0; i < rows.size(); ++i)
-      if (contains(rays_of_rows_[order_[i]], static_cast<int>(ray))) insert(set, i);
+  for (size_t ray = 0; ray < rays.size(); ++ray) rows_of_rays_.append();
+  std::vector<int> members;
+  for (size_t i = 0; i < rows.size(); ++i) {
+    members.clear();
+    append_elements(rays_of_rows_[order_[i]], rays_of_rows_.words(), members);
+    for (int ray : members) insert(rows_of_rays_[ray], i);
   }
 }
 
-std::vector<int32_t> Incidences::normal_fan(Stop& stop) const {
+// The cone at one ray after another, as a face to pull and the sets that cut out its facets.
+class Incidences::VertexCone {
+ public:
+  VertexCone(const Incidences& all, Side side, Stop& stop)
+      : puller((side == Side::kNormal ? all.rows_of_rays_ : all.rays_of_rows_).words(), all.rank_,
+               stop),
+        all_(all),
+        side_(side),
+        normal_(all.rows_of_rays_.words(), side == Side::kNormal ? 0 : all.rank_, stop),
+        neighbours_(all.rays()),
+        tight_(all.rays()) {}
+
+  void enter(int ray) {
+    if (ray < 0 || ray >= all_.rays()) throw std::out_of_range("there is no such ray");
+    face = all_.rows_of_rays_[ray];
+    others = &all_.rows_of_rays_;
+    if (side_ == Side::kNormal) return;
+    // The edges are the facets of the normal cone.
+    normal_.find_facets(face, all_.rank_ - 1, *others);
+    neighbours_.clear();
+    uint64_t* neighbours = neighbours_.append();
+    for (size_t other : normal_.sources) insert(neighbours, other);
+    std::vector<int> rows;
+    append_elements(face, others->words(), rows);
+    tight_.clear();
+    for (int i : rows)
+      std::copy_n(all_.rays_of_rows_[all_.order_[i]], tight_.words(), tight_.append());
+    face = neighbours;
+    others = &tight_;
+  }
+
+  // The caller's index for an element of the face.
+  int name(int element) const { return side_ == Side::kNormal ? all_.order_[element] : element; }
+
+  Puller puller;
+  const uint64_t* face;
+  const Sets* others;
+
+ private:
+  const Incidences& all_;
+  Side side_;
+  Puller normal_;
+  Sets neighbours_, tight_;
+};
+
+std::vector<int32_t> Incidences::fan(Side side, const std::vector<int>& rays, Stop& stop) const {
   std::vector<int32_t> result;
-  Puller puller(rows_of_rays_.words(), rank_, stop);
-  for (size_t ray = 0; ray < rows_of_rays_.size(); ++ray) {
+  VertexCone cone(*this, side, stop);
+  for (int ray : rays) {
     auto keep = [&] {
-      result.push_back(static_cast<int32_t>(ray));
-      for (int i : puller.simplex) result.push_back(order_[i]);
+      result.push_back(ray);
+      for (int element : cone.puller.simplex) result.push_back(cone.name(element));
     };
-    puller.pull(rows_of_rays_[ray], rank_ - 1, rows_of_rays_, keep);
+    cone.enter(ray);
+    cone.puller.pull(cone.face, rank_ - 1, *cone.others, keep);
   }
   return result;
 }
@@ -164,17 +248,27 @@ std::vector<Incidences::Sample> Incidences::sample_cone(int count, Stop& stop) c
 }
 
 std::vector<Incidences::Sample> Incidences::sample_normal_fan(int count, Stop& stop) const {
-  const size_t rays = rows_of_rays_.size();
-  Puller puller(rows_of_rays_.words(), rank_, stop);
+  // Rays are drawn from evenly spread stretches of their list, which is sorted by degree.
   std::mt19937 random;
+  std::vector<int> drawn;
+  for (int i = 0; i < count; ++i)
+    drawn.push_back(static_cast<int>((i * rays() + random() % rays()) / count));
+  std::vector<Sample> samples = sample_fan(Side::kNormal, drawn, stop);
+  for (Sample& sample : samples) sample.weight *= rays();
+  return samples;
+}
+
+std::vector<Incidences::Sample> Incidences::sample_fan(Side side, const std::vector<int>& rays,
+                                                       Stop& stop) const {
+  VertexCone cone(*this, side, stop);
+  std::mt19937 random(1);
   std::vector<Sample> samples;
-  for (int i = 0; i < count; ++i) {
-    // Rays are drawn from evenly spread stretches of their list, which is sorted by degree.
-    const size_t ray = (i * rays + random() % rays) / count;
-    samples.push_back(puller.descend(rows_of_rays_[ray], rank_ - 1, &rows_of_rays_, random));
-    samples.back().weight *= rays;
-    for (int& row : samples.back().simplex) row = order_[row];
-    samples.back().simplex.insert(samples.back().simplex.begin(), static_cast<int>(ray));
+  for (size_t i = 0; i < rays.size(); ++i) {
+    if (i == 0 || rays[i] != rays[i - 1]) cone.enter(rays[i]);
+    samples.push_back(cone.puller.descend(cone.face, rank_ - 1, cone.others, random));
+    std::vector<int>& simplex = samples.back().simplex;
+    for (int& element : simplex) element = cone.name(element);
+    simplex.insert(simplex.begin(), rays[i]);
   }
   return samples;
 }

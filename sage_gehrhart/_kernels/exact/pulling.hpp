@@ -16,6 +16,7 @@ class Sets {
   size_t words() const { return words_; }
   size_t size() const { return bits_.size() / words_; }
   const uint64_t* operator[](size_t i) const { return &bits_[i * words_]; }
+  uint64_t* operator[](size_t i) { return &bits_[i * words_]; }
   uint64_t* append() {
     bits_.resize(bits_.size() + words_);
     return &bits_[bits_.size() - words_];
@@ -40,14 +41,25 @@ class Incidences {
   // numbers of rays, the order that gave the fewest simplices.
   Incidences(const Matrix& rays, const Matrix& rows, size_t strict, Stop& stop);
 
-  // Triangulates the normal cone of each ray. For each simplex, the result holds the ray and then
-  // rank - 1 rows.
-  std::vector<int32_t> normal_fan(Stop& stop) const;
-  // Random descents (Knuth's estimator): the mean weight estimates the number of simplices.
+  // The cone at a ray is its normal cone, spanned by rows, or its tangent cone, spanned by the
+  // edges to other rays.
+  enum class Side { kNormal, kTangent };
+
+  size_t rays() const { return rows_of_rays_.size(); }
+  // Triangulates the cones at these rays. For each simplex, the result holds the ray and then
+  // rank - 1 rows or other rays.
+  std::vector<int32_t> fan(Side side, const std::vector<int>& rays, Stop& stop) const;
+  // Random descents (Knuth's estimator): the mean weight estimates the number of simplices,
+  // of the whole cone,
   std::vector<Sample> sample_cone(int count, Stop& stop) const;
+  // of the normal fan,
   std::vector<Sample> sample_normal_fan(int count, Stop& stop) const;
+  // or of the cone at a ray, with one descent for each entry of `rays`.
+  std::vector<Sample> sample_fan(Side side, const std::vector<int>& rays, Stop& stop) const;
 
  private:
+  class VertexCone;
+
   int rank_;
   // Element i of the sets of rows is row order_[i].
   std::vector<int> order_;

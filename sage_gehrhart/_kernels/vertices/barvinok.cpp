@@ -7,12 +7,6 @@
 namespace gehrhart {
 namespace {
 
-constexpr int64_t kMostCharacters = 1 << 17;
-
-bool can_keep(const Basis& basis, int64_t roots_order) {
-  return basis.determinant().below(kMostCharacters) && roots_order % Group::exponent(basis) == 0;
-}
-
 // Euclid's algorithm on `entries`, applied to the forms. If the entries are a form's coefficients
 // in them (`modulo`), it leaves a basis modulo that form. If they are their values on a vector, it
 // leaves a basis of the forms that vanish there.
@@ -36,8 +30,27 @@ Matrix sublattice(Matrix forms, Vector entries, bool modulo) {
 
 }  // namespace
 
+// Which cones are kept as they are:
+struct Barvinok::Limits {
+  // all with determinants below `threshold`, and those below `most` that a split does not help,
+  int64_t threshold, most;
+  // if the orders of their characters divide this number, as all do for 0.
+  int64_t roots_order;
+
+  static Limits normal(int rank, int64_t roots_order) {
+    return {Barvinok::threshold(rank), 1 << 17, roots_order};
+  }
+  bool allow(const Basis& basis) const {
+    return basis.determinant().below(most) &&
+           (!roots_order || roots_order % Group::exponent(basis) == 0);
+  }
+  bool keep(const Basis& basis) const {
+    return basis.determinant().below(threshold) && allow(basis);
+  }
+};
+
 bool Barvinok::keeps(const Basis& basis, int64_t roots_order) {
-  return basis.determinant().below(threshold(basis.rank())) && can_keep(basis, roots_order);
+  return Limits::normal(basis.rank(), roots_order).keep(basis);
 }
 
 void Barvinok::decompose(const Basis& basis, const Matrix& forms, const Vector& ray,
@@ -50,67 +63,112 @@ void Barvinok::decompose(const Basis& basis, const Matrix& forms, const Vector& 
   // A zero form with the value `divisor` turns the congruence into an equation.
   lattice.emplace_back(ray.size());
   residues.push_back(divisor);
-  split(basis, forms, sublattice(std::move(lattice), std::move(residues), false), 1, part);
+  split(Limits::normal(basis.rank(), roots_order_), basis, forms,
+        sublattice(std::move(lattice), std::move(residues), false), 1, part, 0);
 }
 
-void Barvinok::split(const Basis& basis, const Matrix& forms, Matrix lattice, int sign,
-                     Part part) const {
-  stop_.check();
-  if (keeps(basis, roots_order_)) return visit_(basis, forms, sign, part);
+void Barvinok::decompose_tangent(const Basis& basis, const Matrix& edges, const Matrix& lattice,
+                                 int64_t limit, Part part) const {
+  split({limit, limit, 0}, basis, edges, lattice, 1, part, 0);
+}
+
+// A vector's coefficients are the new determinants, and centring them at least halves the old one.
+// The candidates are the reduced basis, and the sums and differences of two of its vectors.
+bool Barvinok::find_short_vector(const Basis& basis, const Matrix& rows, Level& level) const {
   const Int& determinant = basis.determinant();
   const int rank = basis.rank(), scale = std::max(determinant.bits() - 900, 0);
-  Matrix vectors(lattice.size());
-  for (size_t i = 0; i < lattice.size(); ++i) {
-    basis.coefficients(lattice[i], vectors[i]);
-    vectors[i][degree_row_] = 0;
+  const size_t count = level.lattice.size();
+  level.coefficients.resize(count);
+  for (size_t i = 0; i < count; ++i) {
+    basis.coefficients(level.lattice[i], level.coefficients[i]);
+    level.coefficients[i][degree_row_] = 0;
   }
-  reduce(vectors, lattice, stop_);
+  reduce(level.coefficients, level.lattice, stop_);
 
-  // A form's coefficients are the new determinants. Centring them at least halves the old one.
-  Vector best;
-  double best_score = 0, best_total = 0;
   const Int half = determinant / 2;
-  for (size_t i = 0; i < lattice.size(); ++i) {
-    Vector form = lattice[i];
-    double score = 0, total = 0;
+  const double roughly_half = determinant.to_double(scale) * 0.49;
+  const auto centre = [&](const Int& entry) { return (entry + half) % determinant - half; };
+  centred_.resize(count * rank);
+  for (size_t i = 0; i < count; ++i) {
     for (int j = 0; j < rank; ++j) {
-      const Int centred = (vectors[i][j] + half) % determinant - half;
-      subtract(form, (vectors[i][j] - centred) / determinant, forms[j]);
-      if (!centred) continue;
-      const double size = abs(centred).to_double(scale);
-      score += 1 + std::sqrt(size);
-      total += size + threshold(rank) / 4;
-    }
-    if (score > 0 && (best.empty() || score < best_score)) {
-      best = std::move(form);
-      best_score = score;
-      best_total = total;
+      double& entry = centred_[i * rank + j] = level.coefficients[i][j].to_double(scale);
+      if (std::fabs(entry) > roughly_half)
+        entry = centre(level.coefficients[i][j]).to_double(scale);
     }
   }
-  if (can_keep(basis, roots_order_) && (best.empty() || best_total >= determinant.to_double()))
-    return visit_(basis, forms, sign, part);
-  if (best.empty()) throw std::logic_error("the roots of unity do not suit a vertex's degree");
+  struct {
+    double score;
+    size_t first, second;
+    int sign;
+  } best{HUGE_VAL, 0, 0, 0};
+  const auto consider = [&](size_t first, size_t second, int sign) {
+    double score = 0;
+    for (int j = 0; j < rank && score < best.score; ++j) {
+      const double size =
+          std::fabs(centred_[first * rank + j] + sign * centred_[second * rank + j]);
+      // Beyond this size, rounding could hide that the sum is a multiple of the determinant.
+      if (sign && size > roughly_half) return;
+      if (size > 0) score += 1 + std::sqrt(size);
+    }
+    if (score > 0 && score < best.score) best = {score, first, second, sign};
+  };
+  for (size_t i = 0; i < count; ++i) consider(i, i, 0);
+  for (size_t i = 0; i < count; ++i)
+    for (size_t k = 0; k < i; ++k)
+      for (int sign : {1, -1}) consider(i, k, sign);
+  if (best.score == HUGE_VAL) return false;
 
-  Vector coefficients;
-  basis.coefficients(best, coefficients);
+  Vector &shortest = level.shortest, &coefficients = level.shortest_coefficients;
+  subtract(shortest = level.lattice[best.first], -best.sign, level.lattice[best.second]);
+  basis.coefficients(shortest, coefficients);
   bool positive = false;
-  for (int j = 0; j < rank; ++j) positive |= j != degree_row_ && coefficients[j].sign() > 0;
+  for (int j = 0; j < rank; ++j) {
+    if (j == degree_row_) continue;
+    if (half < abs(coefficients[j])) {
+      Int centred = centre(coefficients[j]);
+      subtract(shortest, (coefficients[j] - centred) / determinant, rows[j]);
+      coefficients[j] = std::move(centred);
+    }
+    positive |= coefficients[j].sign() > 0;
+  }
   if (!positive) {
-    for (Int& entry : best) entry.negate();
+    for (Int& entry : shortest) entry.negate();
     for (Int& entry : coefficients) entry.negate();
   }
-  std::vector<int> replaced;
-  for (int j = 0; j < rank; ++j)
-    if (j != degree_row_ && coefficients[j]) replaced.push_back(j);
-  for (size_t i = 0; i < replaced.size(); ++i) {
+  return true;
+}
+
+void Barvinok::split(const Limits& limits, const Basis& basis, const Matrix& rows,
+                     const Matrix& lattice, int sign, Part part, size_t depth) const {
+  stop_.check();
+  if (limits.keep(basis)) return visit_(basis, rows, sign, part);
+  if (levels_.size() == depth) levels_.emplace_back();
+  Level& level = levels_[depth];
+  level.lattice = lattice;
+  const bool found = find_short_vector(basis, rows, level);
+  const Vector& coefficients = level.shortest_coefficients;
+  int children = 0;
+  double total = 0;
+  for (int j = 0; found && j < basis.rank(); ++j) {
+    if (j == degree_row_ || !coefficients[j]) continue;
+    ++children;
+    total += std::fabs(coefficients[j].to_double()) + limits.threshold / 4;
+  }
+  if ((!found || total >= basis.determinant().to_double()) && limits.allow(basis))
+    return visit_(basis, rows, sign, part);
+  if (!children) throw std::logic_error("the roots of unity do not suit a vertex's degree");
+
+  level.child_rows = rows;
+  for (int j = 0, child = 0; j < basis.rank(); ++j) {
     Part child_part;
-    if (!part.of_piece(i, replaced.size(), child_part)) continue;
-    const int j = replaced[i];
-    Basis child = basis;
-    child.replace(j, coefficients, Basis::kUnnamed);
-    Matrix child_forms = forms;
-    child_forms[j] = best;
-    split(child, child_forms, lattice, sign * coefficients[j].sign(), child_part);
+    if (j == degree_row_ || !coefficients[j] || !part.of_piece(child++, children, child_part))
+      continue;
+    level.child = basis;
+    level.child.replace(j, coefficients, Basis::kUnnamed);
+    level.child_rows[j] = level.shortest;
+    split(limits, level.child, level.child_rows, level.lattice, sign * coefficients[j].sign(),
+          child_part, depth + 1);
+    level.child_rows[j] = rows[j];
   }
 }
 

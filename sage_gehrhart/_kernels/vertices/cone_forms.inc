@@ -49,7 +49,7 @@ class ConeForms {
 
   // L on an edge's first copy.
   Vec on_edge(size_t j) const { return entries[j][stride_ - 1]; }
-  Vec on_vertex;
+  Vec on_vertex, inverse_degree;
   // The entries of each edge, and then those of the inactive rows' edges together.
   std::vector<const Vec*> entries;
   // Twice the term linear in u that the inactive rows contribute.
@@ -87,7 +87,9 @@ class ConeForms {
   void prepare(const Cone& cone) {
     const Modulus m = field_;
     const size_t edges = cone.edges.size();
-    const Vec inverse = field_.invert_integer(cone.basis->determinant());
+    const Vec inverse = field_.invert_integer(cone.denominator);
+    if (!(cone.degree == degree_)) inverse_degree = field_.invert_integer(cone.degree);
+    degree_ = cone.degree;
     directions_ = set_.variables() + cone.inactive.size();
     base_.resize(edges + 1);
     entries.resize(edges + 1);
@@ -98,8 +100,8 @@ class ConeForms {
     double forms = set_.size() / cone.part.count;
     for (int i : cone.inactive) forms *= fan_.binomials[i].multiplicity;
     for (size_t j = 0; j <= edges; ++j) {
-      const Vector& vector = j < edges ? cone.basis->column(cone.edges[j].position) : *cone.ray;
-      const Vec scale = j < edges ? inverse : field_.invert_integer(cone.degree);
+      const Vector& vector = j < edges ? *cone.edges[j].direction : *cone.ray;
+      const Vec scale = j < edges ? inverse : inverse_degree;
       Dot sum = Dot::start(zero());
       for (int c = 0, terms = 0; c < fan_.rank(); ++c) {
         if (!vector[c]) continue;
@@ -193,6 +195,7 @@ class ConeForms {
   Field& field_;
   const Exponents& set_;
   int length_;
+  Int degree_;
   size_t stride_, directions_ = 0, used_ = 0;
   Vecs generic_, base_, slopes_, store_, inactive_;
   std::vector<Vecs> inactive_tables_;

@@ -23,7 +23,7 @@ class ConeIntegral final : public ConeSum {
   // The sums are kept as fractions, so that no cone needs an inversion.
   void add(const Cone& cone, Stop& stop) override {
     const Modulus m = field_;
-    const Vec determinant = field_.from(cone.basis->determinant());
+    const Vec determinant = field_.from(cone.denominator);
     forms_.for_each(cone, stop, [&](size_t beta) {
       Vec product = determinant, other = one();
       for (const Vec* entry : forms_.entries) {

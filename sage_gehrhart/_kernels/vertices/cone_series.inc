@@ -2,7 +2,8 @@
 // The sum of e^(u L) over a cone's points of degree k is
 //     e^(u k L(vertex)) / det * the sum over characters z of z(k) * the product over edges of
 //     (z e^(u L))^shift / (1 - z e^(u L)),
-// a Laurent series in u, and its coefficient of u^m is the sum of L^m / m!.
+// a Laurent series in u, and its coefficient of u^m is the sum of L^m / m!. For a tangent cone, the
+// points of its fundamental parallelepiped take the place of all characters but the trivial one.
 
 class ConeSeries final : public ConeSum {
  public:
@@ -13,6 +14,7 @@ class ConeSeries final : public ConeSum {
         reciprocals_(field_.reciprocals(terms_ + 2)),
         forms_(fan, field_, terms_),
         roots_(field_, fan.roots_order, reciprocals_),
+        points_(field_, terms_, reciprocals_),
         logarithmic_(terms_),
         halved_(terms_),
         half_shift_(terms_),
@@ -79,9 +81,10 @@ class ConeSeries final : public ConeSum {
   void prepare(const Cone& cone) {
     const Modulus m = field_;
     const size_t edges = cone.edges.size();
-    const int64_t order = cone.root_order, waves = cone.period->characters;
+    // A tangent cone has just the trivial character.
+    const int64_t order = cone.tangent ? 1 : cone.root_order, waves = cone.period->characters;
     Roots::Root* roots = current_roots_ = roots_.powers(order);
-    const Vec inverse = field_.invert_integer(cone.basis->determinant());
+    const Vec scale = m.mul(field_.from(cone.sign), field_.invert_integer(cone.denominator));
     wave_sums_.clear();
     sum_of_wave_.assign(waves, -1);
     characters_.clear();
@@ -90,8 +93,7 @@ class ConeSeries final : public ConeSum {
     for (size_t start = 0; start < cone.characters.size(); start += edges + 2) {
       const int32_t* values = &cone.characters[start];
       const auto is_real = [&](int32_t value) { return value == 0 || 2 * value == order; };
-      Character character{
-          cone.sign < 0 ? -inverse : inverse, terms_, is_real(values[edges]), kept, 0, 0, 0};
+      Character character{scale, terms_, is_real(values[edges]), kept, 0, 0, 0};
       Vec other = one();
       for (size_t j = 0; j < edges; ++j) {
         if (values[j] == 0) continue;
@@ -209,11 +211,18 @@ class ConeSeries final : public ConeSum {
       bounds_.push_back(edge.shift + edge.carry);
     }
     const Vec centre = m.mul(m.add(twice.finish(m), field_.from(offset)), reciprocals_[2]);
-    const Vec inverse = field_.invert_integer(cone.degree);
+    Vec inverse = forms_.inverse_degree;
+    if (cone.tangent) {
+      inverse = m.mul(inverse, field_.invert_integer(cone.root_order));
+      points_.set_form(cone, forms_);
+    }
     exponential(one(), forms_.on_vertex, vertex_powers_.data(), terms_, reciprocals_.data(), m);
     const Fan::Period& period = *cone.period;
     for (int64_t residue = 0; residue < period.residues; ++residue) {
       add_characters(cone, cone.first_residue + residue);
+      least_.clear();
+      for (size_t j = 0; cone.tangent && j < edges; ++j)
+        least_.push_back(bounds_[j] + cone.edges[j].whole * (cone.first_residue + residue));
       Dot sum = Dot::start(zero());
       for (size_t j = 0; j < edges; ++j) {
         sum.make_room(static_cast<int>(j), m);
@@ -225,7 +234,10 @@ class ConeSeries final : public ConeSum {
         }
       }
       const Vec shift = m.add(centre, m.mul(sum.finish(m), inverse));
-      exponential(one(), shift, shift_.data(), terms_, reciprocals_.data(), m);
+      if (cone.tangent)
+        points_.sum(cone, least_, shift, shift_.data());
+      else
+        exponential(one(), shift, shift_.data(), terms_, reciprocals_.data(), m);
       for (const WaveSum& part : wave_sums_) {
         stop.check();
         add_wave(part, period.first_wave - first_wave_ + residue * period.characters + part.wave,
@@ -278,6 +290,7 @@ class ConeSeries final : public ConeSum {
   Vecs reciprocals_;
   ConeForms forms_;
   Roots roots_;
+  ConePoints points_;
   Padded logarithmic_, halved_, half_shift_, shift_, shifted_, vertex_powers_;
   std::vector<std::vector<Component>> weights_;
 
@@ -289,6 +302,6 @@ class ConeSeries final : public ConeSum {
   std::vector<int> sum_of_wave_;
   std::vector<const Vec*> factors_;
   Vector gaps_;
-  // The least value of each edge's form in the current residue.
-  std::vector<int64_t> bounds_;
+  // The least value of each edge's form in the current residue, without and with its whole part.
+  std::vector<int64_t> bounds_, least_;
 };

@@ -8,12 +8,11 @@ inline void evaluate(const Fan& fan, const Primes& primes, Table waves, const In
   const size_t terms = fan.terms(), weights = fan.exponents->weights().size(),
                width = weights * terms;
   Vecs values(weights * count, zero()), polynomials, powers, constituent(width);
-  int64_t done = 0;
+  std::unordered_map<int64_t, bool> done;
   for (const Fan::Period& period : fan.periods) {
-    if (period.first_wave < done) continue;
+    if (std::exchange(done[period.first_wave], true)) continue;
     const size_t residues = period.residues, characters = period.characters,
                  length = residues * characters;
-    done = period.first_wave + length;
     polynomials.resize(length * width);
     for (size_t i = 0; i < polynomials.size(); ++i)
       polynomials[i] = field.read(waves, period.first_wave * width + i);

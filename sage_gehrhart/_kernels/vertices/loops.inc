@@ -4,6 +4,7 @@
 #include "../modular/power_series.inc"
 #include "characters.inc"
 #include "cone_forms.inc"
+#include "cone_points.inc"
 #include "cone_series.inc"
 #include "cone_integral.inc"
 #include "evaluate.inc"
