@@ -191,6 +191,17 @@ def test_large_minors_are_exact_or_refused(bits):
         assert bits > 20
 
 
+def test_a_single_point():
+    point = cone([], "x1^40 * x2^50 * (x1 - 3*x2)^7", grading=[1, 1], eqns=[[1, -2]])
+    assert integral(point) == rational(Fraction(2, 3) ** 40 / 3**50 * Fraction(-1, 3) ** 7)
+
+
+def test_too_many_bases_are_refused():
+    ieqs = [[c, *[s * e for e in v]] for v in identity(70) for c, s in ((0, 1), (1, -1))]
+    with pytest.raises(ValueError, match="feasible bases"):
+        integral(GeneralizedEhrhart.from_constraints([*ieqs, [69, *[-1] * 70]]))
+
+
 def test_only_integrals():
     with pytest.raises(ValueError, match="only integrals"):
         cone([[1, -1]]).series(algorithm="residues")

@@ -11,6 +11,7 @@ from functools import cached_property
 from math import ceil, factorial, inf
 
 from ..._base.budget import Budget, OverBudget
+from ..._geometry.symmetry import sign_of
 from ..._kernels import _native
 from ..._runtime.job import Residues
 from ..._runtime.memory import require_memory
@@ -27,8 +28,10 @@ _FIXED_SECONDS, _STEP_SECONDS = 0.002, 2e-7
 #: The walkers in a sample of the bases, at first and at most.
 _NARROW, _WIDE = 32, 8192
 _SAMPLE_BYTES = 1 << 27
+#: The walk that finds the denominator has one thread and no checkpoint. This many bases take hours.
+_MOST_BASES = 1e10
 _TOO_MANY = (
-    "the residue engine, for this many monomials,",
+    "the residue engine, for this many rows and monomials,",
     "give the weight as a product of linear factors if it is one",
 )
 
@@ -55,11 +58,17 @@ class ResidueOffer(Offer):
         return self.form.largest_volume()
 
     def _take(self, survey: _native.BasisSurvey) -> None:
+        if survey.bases > _MOST_BASES or survey.length > survey.MOST_LENGTH:
+            raise Unsuitable(
+                f"the residue engine would take too long: about {rough(survey.bases)} feasible "
+                f"bases, and {rough(survey.products)} products for each prime"
+            )
         self.survey, self.scale = survey, denominator(survey)
         self.bound = ceil(self.scale * self._largest)
         self.seconds = (
             _FIXED_SECONDS
-            + _STEP_SECONDS * self.form.ambient**2 * 20
+            # The lattice measure is a determinant.
+            + 20 * _STEP_SECONDS * self.form.ambient**2
             + self.integrals.seconds(survey, lifting.prime_count(self.bound))
             + (0 if survey.complete else survey.bases * self.integrals.seconds_per_basis)
         )
@@ -93,9 +102,12 @@ class ResidueOffer(Offer):
         )
 
     def refine(self) -> None:
-        self._take(self._kernel.survey(instruction_set()))
+        if not self.survey.bookmarks:
+            self._take(self._kernel.survey(instruction_set()))
 
     def integral(self, runner: Runner) -> Fraction:
+        # A sample proves nothing about the denominator.
+        self.refine()
         form, scale, bound = self.form, self.scale, self.bound
         require_memory(
             len(form.monomials) * lifting.prime_count(bound) * (100 + 40 * runner.threads),
@@ -122,19 +134,20 @@ def _prepare(request: Request, budget: Budget) -> ResidueOffer:
     description, weight = request.region.description, request.weight
     if description.generators is not None and budget.rival < inf:
         raise Unsuitable("an engine that starts from the vertices has made an offer")
-    system = request.region.system(budget.seconds)
-    if system.rank == 0:
-        raise Unsuitable("the set has no point of positive degree")
-    description = system.description
-    rows = len(description.inequalities) + len(description.strict) + len(linear_factors(weight))
-    size, monomials = rows + description.ambient, most_monomials(weight)
-    require_memory(monomials * size * 50, *_TOO_MANY)
-    dense = max(rows - system.rank, 0) + len(system.equations) + 1
-    seconds = _STEP_SECONDS * size * (2 * dense**2 + 10 * monomials)
+    if description.generators is not None:
+        description = request.region.system(budget.seconds).description
+    dense = sum(sign_of(row) is None for row in {*description.inequalities, *description.strict})
+    rows = dense + len(description.equations) + len(linear_factors(weight)) + 1
+    variables, monomials = rows + description.ambient, most_monomials(weight)
+    require_memory(variables * (rows + monomials) * 50, *_TOO_MANY)
+    seconds = _STEP_SECONDS * variables * (2 * rows**2 + 10 * monomials)
     if _FIXED_SECONDS + seconds > budget.rival:
         raise Unsuitable("another engine is done before this one is prepared")
     if seconds > budget.seconds:
         raise OverBudget
+    system = request.region.system(budget.seconds)
+    if system.rank == 0:
+        raise Unsuitable("the set has no point of positive degree")
     return ResidueOffer(StandardForm(system, weight))
 
 

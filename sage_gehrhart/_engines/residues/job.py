@@ -89,6 +89,7 @@ class ResidueJob(KernelJob):
         root, bounded, monomials = self.integrals
         polytope = (root.rows, root.basic, root.nonbasic, root.determinant, bounded)
         work = (self.attempt, self.primes, self.length, self.positions, self.units)
+        # The version has to change with the order of the bases, or with how a box is cut up.
         return digest(("residues", 1, polytope, monomials, work))
 
     def run(self, unit: int, stop: bytearray) -> Block:

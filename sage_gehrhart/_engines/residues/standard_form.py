@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from fractions import Fraction
-from math import ceil, comb, factorial, lcm, prod
+from math import comb, factorial, lcm, prod
 
 from sage.matrix.constructor import matrix
 from sage.rings.integer_ring import ZZ
@@ -138,7 +138,7 @@ class StandardForm:
         def bound(copies: Vector) -> Fraction:
             left, result = self.dimension(copies), Fraction(1)
             for j, size in zip(raised, sizes, strict=True):
-                result *= comb(left, copies[j] - 1) * ceil(size) ** (copies[j] - 1)
+                result *= comb(left, copies[j] - 1) * size ** (copies[j] - 1)
                 left -= copies[j] - 1
             return result * side**left
 

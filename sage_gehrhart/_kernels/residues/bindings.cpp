@@ -24,6 +24,7 @@ void bind(py::module_& module) {
   using namespace py::literals;
   py::class_<Survey>(module, "BasisSurvey")
       .def_readonly("products", &Survey::products)
+      .def_readonly_static("MOST_LENGTH", &Survey::kMostLength)
       .def_readonly("bases", &Survey::bases)
       .def_readonly("length", &Survey::length)
       .def_readonly("complete", &Survey::complete)

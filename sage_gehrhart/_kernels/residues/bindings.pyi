@@ -1,4 +1,5 @@
 from collections.abc import Sequence
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -7,6 +8,7 @@ from ..exact.bindings import Matrix
 
 class BasisSurvey:
     products: float
+    MOST_LENGTH: ClassVar[float]
     bases: float
     length: float
     complete: bool

@@ -120,7 +120,8 @@ class Pivots {
 
   void require(double size, bool is_row) const {
     if (size > (is_row ? limit_ : 0x1p48))
-      throw std::overflow_error("the minors of the constraints are too large for this engine");
+      throw std::overflow_error(
+          "the minors of the constraints are too large for the residue engine");
   }
 
   // The exact ratio test, among the rows that rounding cannot tell apart.

@@ -62,7 +62,8 @@ inline Survey survey(const Integrals& integrals, Stop& stop) {
       due = gap - 1;
     }
     surveyor.add(walk.tableau(), 1);
-    if (result.length >= 0x1p53) throw std::overflow_error("this engine would take years");
+    if (result.length >= Survey::kMostLength)
+      throw std::overflow_error("the residue engine would take years");
   } while (walk.advance());
   return surveyor.finish();
 }

@@ -31,6 +31,8 @@ struct Bookmark {
 struct Survey {
   // The length of the line is that of all boxes, and kSearchCost for each basis.
   static constexpr int kSearchCost = 100;
+  // Lengths are added up in doubles, which is exact below this.
+  static constexpr double kMostLength = 0x1p53;
   double bases = 0, length = 0;
   // An estimate of the modular products for one vector of primes.
   double products = 0;
