@@ -57,25 +57,36 @@ def cheapest(culture: Culture, formula: Expanded, ties: bool, most: float = inf)
     raise _too_many(last)
 
 
-def disjoint_cones(formula: Expanded, within: Cone = (), truth: bool = True) -> list[Cone]:
-    """Return disjoint cones that fill the part of ``within`` where the formula has this truth."""
-    name, *parts = formula
-    if name == "holds":
-        pieces = (meet(within, [c]) for c in (parts if truth else parts[0].outside()))
-        return [piece for piece in pieces if piece is not None]
-    if name == "not":
-        return disjoint_cones(parts[0], within, not truth)
-    # The first false part settles an "and", the first true part an "or".
-    decisive = name == "or"
-    settled: list[Cone] = []
-    unsettled = [within]
-    for part in parts:
-        if truth == decisive:
-            settled += [c for cone in unsettled for c in disjoint_cones(part, cone, decisive)]
-        unsettled = [c for cone in unsettled for c in disjoint_cones(part, cone, not decisive)]
-        if len(settled) + len(unsettled) > MOST_CONES:
-            raise _too_many(MOST_CONES)
-    return settled if truth == decisive else unsettled
+def disjoint_cones(formula: Expanded, coarse: bool) -> list[Cone]:
+    """
+    Return disjoint cones that fill the event.
+
+    If ``coarse``, a cone is not cut by a part of the formula that is constant on it.
+    """
+
+    def split(formula: Expanded, within: Cone) -> dict[bool, list[Cone]]:
+        name, *parts = formula
+        if name == "holds":
+            return {True: pieces(within, parts), False: pieces(within, parts[0].outside())}
+        if name == "not":
+            return {not truth: cones for truth, cones in split(parts[0], within).items()}
+        # The first false part settles an "and", the first true part an "or".
+        decisive = name == "or"
+        settled, unsettled = [], [within]
+        for part in parts:
+            halves = [split(part, cone) for cone in unsettled]
+            settled += [cone for half in halves for cone in half[decisive]]
+            unsettled = [cone for half in halves for cone in half[not decisive]]
+            if len(settled) + len(unsettled) > MOST_CONES:
+                raise _too_many(MOST_CONES)
+        if coarse and not (settled and unsettled):
+            settled, unsettled = ([within], []) if settled else ([], [within])
+        return {decisive: settled, not decisive: unsettled}
+
+    def pieces(cone: Cone, sides: list[Condition]) -> list[Cone]:
+        return [piece for side in sides if (piece := meet(cone, [side])) is not None]
+
+    return split(formula, ())[True]
 
 
 def _too_many(most: int) -> TooManyCones:

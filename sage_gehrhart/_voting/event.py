@@ -21,7 +21,7 @@ from ..plan import Plan
 from ..quasipolynomial import QuasiPolynomial
 from . import arguments, formulas, limits, polynomials
 from .culture import Combination, Culture, up_to_symmetry
-from .decomposition import TooManyCones, by_complements, cheapest
+from .decomposition import TooManyCones, by_complements, cheapest, disjoint_cones
 from .expansion import Expanded, expand, without_ties
 from .formulas import Formula
 from .listing import Listing
@@ -340,13 +340,17 @@ class Event(SageObject):
     def _expanded(self) -> Expanded:
         return expand(self._culture, self._formula, self._election._definition)
 
+    @property
+    def _keeps_its_cones(self) -> bool:
+        """Whether results and checkpoints of format 1 may exist, which are found by their cones."""
+        return self._culture.is_impartial and formulas.is_in_format_1(self._formula)
+
     def _terms(self, ties: bool, most: float = inf) -> Terms:
         """Return the event as a signed sum of cones; without ``ties``, for volumes only."""
         cuts, key = self._election._cuts, (self._formula, ties)
         if key not in cuts:
             formula = self._expanded if ties else without_ties(self._expanded)
-            if self._culture.is_impartial and formulas.is_in_format_1(self._formula):
-                # Saved results and checkpoints are found by their cones, so these must not change.
+            if self._keeps_its_cones:
                 with suppress(TooManyCones):
                     return cuts.setdefault(key, by_complements(formula, ties, most))
             cuts[key] = cheapest(self._culture, formula, ties, most)
@@ -407,7 +411,8 @@ class Event(SageObject):
         if below := limits.volume(self._culture, given._terms(False).items()):
             both = Event(self._election, ("and", self._formula, given._formula))._terms(False)
             yield [limits.Ratio(limits.volume(self._culture, both.items(), polynomial), below)]
-        yield limits.given_a_tie(self._culture, self._terms(True), given._expanded, polynomial)
+        cells = disjoint_cones(given._expanded, coarse=not given._keeps_its_cones)
+        yield limits.given_a_tie(self._culture, self._terms(True), cells, polynomial)
 
     def _condition(self, given: Given) -> Event:
         if given is None:

@@ -14,8 +14,6 @@ from ..ehrhart import GeneralizedEhrhart
 from .cones import Cone, is_homogeneous, is_possible, meet, recession_cone
 from .counter import ProfileCounter
 from .culture import Combination, Culture, up_to_symmetry
-from .decomposition import disjoint_cones
-from .expansion import Expanded
 from .forms import Condition, Form
 from .options import Options
 from .polynomials import ONE, Polynomial
@@ -66,14 +64,14 @@ def value(counter: ProfileCounter, ratios: list[Ratio], options: Options) -> Sag
 
 
 def given_a_tie(
-    culture: Culture, event: Terms, given: Expanded, polynomial: Polynomial
+    culture: Culture, event: Terms, cells: list[Cone], polynomial: Polynomial
 ) -> list[Ratio]:
     """
     Return the ratios for each class of numbers of voters, for a condition without volume.
 
-    Signed cones could cancel in their leading terms, so the condition is cut into disjoint ones.
+    Signed cones could cancel in their leading terms, so it is given as disjoint ``cells``.
     """
-    if not (cells := disjoint_cones(given)):
+    if not cells:
         raise ValueError("the event given as condition is impossible, whatever the voters")
     shapes = {cell: shape for cell in cells if (shape := _shape(culture, cell)).step}
     parts = {
@@ -91,9 +89,9 @@ def given_a_tie(
         present = {cell: shape for cell, shape in shapes.items() if _sheets(shape, n)}
         if present:
             least = min(shape.codimension for shape in present.values())
-            cells = [cell for cell, shape in present.items() if shape.codimension == least]
-            above = [(p, c * _sheets(_shape(culture, p), n)) for x in cells for p, c in parts[x]]
-            below = [(cell, _sheets(shapes[cell], n)) for cell in cells]
+            large = [cell for cell, shape in present.items() if shape.codimension == least]
+            above = [(p, c * _sheets(_shape(culture, p), n)) for x in large for p, c in parts[x]]
+            below = [(cell, _sheets(shapes[cell], n)) for cell in large]
             along = f"n = {n % period} mod {period}"
             ratios.append(Ratio(volume(culture, above, polynomial), volume(culture, below), along))
     if not ratios:

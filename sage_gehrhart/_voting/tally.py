@@ -51,6 +51,9 @@ class Tally(SageObject):
         score(1, 'borda'))^2 > 4 has degree 2; split it into linear cases
     """
 
+    # NumPy's integers then leave an operation with a tally to the tally.
+    __array_ufunc__ = None
+
     def __init__(
         self, election: Election, polynomial: Polynomial, words: str, binding: int = _ATOM
     ) -> None:

@@ -149,8 +149,10 @@ def test_no_show_paradoxes_under_blacks_rule(either_way):
 
 
 def test_the_series_of_no_show_paradoxes():
-    series = no_show_under_blacks_rule(Election(3)).series()
-    assert QQ[["t"]](series).padded_list(12)[10:] == [42, 42]
+    e = Election(3)
+    paradox, event = no_show_under_blacks_rule(e), e.wins(0, "borda", ties=True)
+    assert QQ[["t"]](paradox.series()).padded_list(12)[10:] == [42, 42]
+    assert {event.probability(given=paradox)} == ballots.limits_by_residue(event, paradox)
 
 
 @pytest.mark.parametrize("name", ["instant_runoff", "coombs", "baldwin", "plurality_with_runoff"])

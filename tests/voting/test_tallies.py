@@ -8,6 +8,7 @@ from pathlib import Path
 from random import Random
 
 import ballots
+import numpy as np
 import pytest
 from ballots import limits_by_residue
 from sage.misc.persist import dumps, loads
@@ -225,11 +226,12 @@ class TestLimits:
 
 
 class TestInterface:
-    def test_sage_numbers_on_either_side(self):
+    def test_numbers_on_either_side(self):
         e = Election(3)
         margin, half = e.margin(0, 1), QQ((1, 2))
         same = [ZZ(1) <= margin, half < margin, ZZ(2) * margin > 1, half - margin < 0]
         same += [sum([margin, margin]) / ZZ(4) >= half, ZZ(1) + margin ** ZZ(1) > 1]
+        same += [np.int64(1) <= np.int64(3) * margin]
         assert {event.count(2) for event in same} == {6}
         assert (ZZ(0) == margin).count(2) == 9 and (ZZ(0) != margin).count(2) == 12
 
