@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from .._base.budget import OverBudget
 from .._base.lattices import as_matrix
 from .._base.vectors import Rows, Vector, dot, primitive, unit
 from .._geometry.region import Region
@@ -21,22 +22,43 @@ from .family import Chart, hermite, pivot
 ADVICE = "quasipolynomial() and single values need no series"
 
 
-def components(chart: Chart) -> Iterator[tuple[Rows, Rows]]:
-    """Yield starts o and rays v, so that each point lies in one set o + N v_1 + N v_2 + ..."""
-    width = len(chart.basis)
-    rows = (*chart.rows, unit(width - 1, width))
-    grading = primitive([sum(column) for column in zip(*rows, strict=True)])
-    monoid = Region(Description(width, grading, Weight(width), inequalities=rows)).monoid()
-    triangulation = triangulate(monoid)
-    order = monoid.embed(order_vector(monoid, triangulation))
-    generators = list(map(monoid.embed, triangulation.generators))
-    for simplex in triangulation.simplices.tolist():
-        chosen = sorted([generators[i] for i in simplex], key=lambda g: -g[-1])
-        if starts := _starts(chart, chosen, order):
-            yield starts, tuple([chart.embed(g)[:-1] for g in chosen if not g[-1]])
+class Decomposition:
+    """The simplicial cones of a pointed family."""
+
+    def __init__(self, chart: Chart) -> None:
+        width = len(chart.basis)
+        rows = (*chart.rows, unit(width - 1, width))
+        grading = primitive([sum(column) for column in zip(*rows, strict=True)])
+        monoid = Region(Description(width, grading, Weight(width), inequalities=rows)).monoid()
+        triangulation = triangulate(monoid)
+        self._chart, self._order = chart, monoid.embed(order_vector(monoid, triangulation))
+        self._generators = list(map(monoid.embed, triangulation.generators))
+        #: Vectors (x, p, h): the rays have the height h = 0, and the others are h times a vertex.
+        self.generators = list(map(chart.embed, self._generators))
+        #: Indices of generators, the vertices first.
+        self.simplices: list[list[int]] = [
+            sorted(simplex, key=lambda i: -self._generators[i][-1])
+            for simplex in triangulation.simplices.tolist()
+        ]
+
+    def rays(self, simplex: list[int]) -> Rows:
+        """Return the rays of a simplex as vectors (x, p)."""
+        return tuple([self.generators[i][:-1] for i in simplex if not self.generators[i][-1]])
+
+    def components(self, most: int) -> Iterator[tuple[Rows, Rows]]:
+        """
+        Yield starts o and rays v, so that each point lies in one set o + N v_1 + N v_2 + ...
+
+        Raise ``OverBudget`` instead of listing more than ``most`` starts.
+        """
+        for simplex in self.simplices:
+            generators = [self._generators[i] for i in simplex]
+            if starts := _starts(self._chart, generators, self._order, most):
+                most -= len(starts)
+                yield starts, self.rays(simplex)
 
 
-def _starts(chart: Chart, generators: list[Vector], order: Vector) -> Rows:
+def _starts(chart: Chart, generators: list[Vector], order: Vector, budget: int) -> Rows:
     """Return a half-open cone's points of height 1 from which no ray can be subtracted."""
     size = len(generators)
     inverse = as_matrix(generators, size).inverse()
@@ -63,6 +85,8 @@ def _starts(chart: Chart, generators: list[Vector], order: Vector) -> Rows:
             value, length = point[j + 1], step[j + 1]
             ranges.append(range(-((value - least[j]) // length), (most - value) // length + 1))
         count = sum([max(found.stop - found.start, 0) for found in ranges])
+        if count > budget:
+            raise OverBudget
         require_memory(count * (300 + 100 * size), f"the series, with {count:,} terms,", ADVICE)
         points = [
             tuple([a + k * b for a, b in zip(point, step, strict=True)])

@@ -3,13 +3,16 @@ The series in several variables, from a Stanley decomposition of the whole famil
 
 The points (x, p) are a disjoint union of sets o + N v_1 + ... + N v_R. On each, the weight is a sum
 of differences times binomials C(k, a) in the coordinates k, and the sum of C(k, a) T^k over k is
-T^a / (1 - T)^(a + 1), where T is t to the power of a generator's parameters.
+T^a / (1 - T)^(a + 1), where T is t to the power of a generator's parameters. Where the starts o
+are too many, the numerator comes from the values of the pieces instead.
 """
 
 from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import product
 from math import comb, lcm, prod
 from operator import add
 from typing import Any
@@ -18,22 +21,24 @@ import numpy as np
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
 
-from .._base.primes import divisors
-from .._base.types import RationalFunction, SageRing
+from .._base.budget import OverBudget
+from .._base.types import RationalFunction
 from .._base.vectors import Rows, Vector, dot, split_line
 from .._kernels import _native
-from .._results.cyclotomic import denominator
 from .._runtime.memory import require_memory
 from .._runtime.runner import Runner
 from .._weight.terms import Terms, evaluate
 from .._weight.weight import Weight
-from .decomposition import ADVICE, components
-from .family import Chart, Family, chart_of
+from .decomposition import ADVICE, Decomposition
+from .family import Family, chart_of
 from .formula import monomials
+from .fractions import Fractions, as_fraction
 from .intervals import Interval, find_intervals, series_of
+from .pieces import find_pieces
 
-#: Numerators by their denominators, which give each exponent u of a factor 1 - t^u its power.
-_Fractions = dict[frozenset[tuple[Vector, int]], Terms]
+_Box = list[tuple[int, int]]
+#: Listing this many starts is no slower than finding the pieces.
+_QUICK_STARTS = 1000
 
 
 def find_series(family: Family, names: Sequence[str], runner: Runner) -> RationalFunction:
@@ -51,8 +56,16 @@ def find_series(family: Family, names: Sequence[str], runner: Runner) -> Rationa
         )
     if family.parameters == 1:
         return _in_one_variable(find_intervals(family, runner), names[0])
-    scale = lcm(*[product.scalar.denominator for product in family.weight.products])
-    return _as_fraction(_partial_fractions(chart, family.weight.scaled(scale)), scale, ring)
+    scale = lcm(*[scalar.denominator for scalar, _ in family.weight.products])
+    family = replace(family, weight=family.weight.scaled(scale))
+    decomposition = Decomposition(chart)
+    tops, box = _denominator_and_box(family, decomposition)
+    try:
+        most = _QUICK_STARTS + prod([high - low + 1 for low, high in box])
+        fractions = _partial_fractions(family, decomposition.components(most))
+    except OverBudget:
+        fractions = {frozenset(tops.items()): _numerator_by_values(family, tops, box, runner)}
+    return as_fraction(fractions, scale, ring)
 
 
 def _in_one_variable(intervals: list[Interval], name: str) -> RationalFunction:
@@ -93,13 +106,13 @@ def _differences(weight: Weight, starts: Rows, rays: Rows) -> Iterator[tuple[Vec
             yield tuple([powers.get(j, 0) for j in range(len(rays))]), row
 
 
-def _partial_fractions(chart: Chart, weight: Weight) -> _Fractions:
-    d = chart.family.variables
-    fractions: _Fractions = {}
-    for starts, rays in components(chart):
+def _partial_fractions(family: Family, components: Iterator[tuple[Rows, Rows]]) -> Fractions:
+    d, weight = family.variables, family.weight
+    fractions: Fractions = {}
+    for starts, rays in components:
         for index, row in _differences(weight, starts, rays):
             powers: Counter[Vector] = Counter()
-            shift = (0,) * chart.family.parameters
+            shift = (0,) * family.parameters
             for a, ray in zip(index, rays, strict=True):
                 powers[ray[d:]] += a + 1
                 shift = tuple([s + a * c for s, c in zip(shift, ray[d:], strict=True)])
@@ -110,88 +123,38 @@ def _partial_fractions(chart: Chart, weight: Weight) -> _Fractions:
     return fractions
 
 
-def _as_fraction(fractions: _Fractions, divisor: int, ring: SageRing) -> RationalFunction:
-    """Add the fractions, and cancel each irreducible factor of their denominator that can be."""
-    field, size = ring.fraction_field(), ring.ngens()
-    if not fractions:
-        return field.zero()
-    tops: dict[Vector, int] = {}
-    for powers in fractions:
-        tops.update({u: e for u, e in powers if e > tops.get(u, 0)})
-    rays = sorted(tops)
-    _require_numerator(fractions, tops)
+def _denominator_and_box(family: Family, cones: Decomposition) -> tuple[Counter[Vector], _Box]:
+    """
+    Return a denominator, and a box of parameters whose values determine the numerator.
 
-    # With u = u+ - u-, 1 / (1 - t^u) is t^u- over a polynomial. One shift clears negative powers.
-    moves = {
-        powers: [sum([e * max(-u[i], 0) for u, e in powers]) for i in range(size)]
-        for powers in fractions
-    }
-    lowest = [
-        min([e[i] + moves[powers][i] for powers, terms in fractions.items() for e in terms])
-        for i in range(size)
-    ]
-    sums = {}
-    for powers, terms in fractions.items():
-        move, own = list(map(int.__sub__, moves[powers], lowest)), dict(powers)
-        shifted = {tuple(map(add, e, move)): c for e, c in terms.items() if c}
-        sums[tuple([own.get(u, 0) for u in rays])] = ring(shifted)
-    for u in reversed(rays):
-        sums = _over_one_power(sums, _homogenized([1, -1], u, ring), tops[u])
-    if not (above := sums[()]):
-        return field.zero()
-
-    factors: Counter[tuple[Vector, int]] = Counter()
-    sign = 1
-    for u, power in tops.items():
-        multiple, line = split_line(u)
-        sign *= (-1) ** (power * (multiple < 0))
-        factors.update(dict.fromkeys([(line, e) for e in divisors(abs(multiple))], power))
-    below = ring.one()
-    for (line, e), power in factors.items():
-        factor = _homogenized(denominator({e: 1}).list(), line, ring)
-        while power and not (division := above.quo_rem(factor))[1]:
-            above, power = division[0], power - 1
-        below *= factor**power
-    common = [min(column) for column in zip(*above.exponents(), strict=True)]
-    shift = list(map(add, lowest, common))
-    above = above // ring.monomial(*common) * ring.monomial(*[max(c, 0) for c in shift])
-    below *= ring.monomial(*[max(-c, 0) for c in shift])
-    return field._element_class(
-        field, above * QQ((sign, divisor)), below, coerce=False, reduce=False
-    )
+    Its exponents lie in the hull of the vertices plus the zonotope of the denominator's. Each
+    coefficient depends on the values at its exponent minus that zonotope.
+    """
+    d, degree = family.variables, max(family.weight.degree_bound, 0)
+    tops: Counter[Vector] = Counter()
+    for simplex in cones.simplices:
+        counts = Counter([ray[d:] for ray in cones.rays(simplex)])
+        tops |= {u: count + degree for u, count in counts.items()}
+    vertices = [generator[d:] for generator in cones.generators if generator[-1]]
+    box = []
+    for i in range(family.parameters):
+        low, high = (end([v[i] // v[-1] for v in vertices]) for end in (min, max))
+        reach = sum([e * abs(u[i]) for u, e in tops.items()])
+        box.append((low - reach, high + reach))
+    return tops, box
 
 
-def _homogenized(coefficients: Sequence[Any], u: Vector, ring: SageRing) -> Any:
-    """Return a polynomial at t^u, times the least monomial that clears the negative powers."""
-    top = len(coefficients) - 1
-    exponents = (tuple([k * c + top * max(-c, 0) for c in u]) for k in range(top + 1))
-    return ring({e: c for e, c in zip(exponents, coefficients, strict=True) if c})
-
-
-def _over_one_power(sums: dict[Vector, Any], factor: Any, top: int) -> dict[Vector, Any]:
-    """Bring numerators over the top power of their denominators' last factor, by Horner's rule."""
-    groups: dict[Vector, dict[int, Any]] = {}
-    for powers, numerator in sums.items():
-        groups.setdefault(powers[:-1], {})[powers[-1]] = numerator
-    result = {}
-    for rest, numerators in groups.items():
-        total = factor.parent().zero()
-        for power in range(min(numerators), top + 1):
-            total = total * factor + numerators.get(power, 0)
-        result[rest] = total
-    return result
-
-
-def _require_numerator(fractions: _Fractions, tops: dict[Vector, int]) -> None:
-    """Refuse a numerator that is too large both by its box and by the products that make it."""
-    exponents = [exponent for terms in fractions.values() for exponent in terms]
-    box = prod(
-        max(column) - min(column) + 1 + sum([e * abs(u[i]) for u, e in tops.items()])
-        for i, column in enumerate(zip(*exponents, strict=True))
-    )
-    products = prod([e + 1 for e in tops.values()])
-    for powers, terms in fractions.items():
-        own = dict(powers)
-        products += len(terms) * prod([e - own.get(u, 0) + 1 for u, e in tops.items()])
-    count = min(box, products)
-    require_memory(100 * count, f"the series, with up to {count:,} terms,", ADVICE)
+def _numerator_by_values(family: Family, tops: Counter[Vector], box: _Box, runner: Runner) -> Terms:
+    """Multiply the values in the box by the denominator. Long fibres then cost nothing."""
+    shape = [high - low + 1 for low, high in box]
+    require_memory(200 * prod(shape), f"the series, with up to {prod(shape):,} terms,", ADVICE)
+    pieces, axes = find_pieces(family, runner), [range(low, high + 1) for low, high in box]
+    values = np.array([int(pieces(point)) for point in product(*axes)], object).reshape(shape)
+    lows = [low for low, _ in box]
+    for u in tops.elements():
+        here = tuple([slice(c, None) if c >= 0 else slice(c) for c in u])
+        there = tuple([slice(-c) if c > 0 else slice(-c, None) for c in u])
+        values = values[here] - values[there]
+        lows = [low + max(c, 0) for low, c in zip(lows, u, strict=True)]
+    places = map(tuple, np.argwhere(values).tolist())
+    return {tuple(map(add, lows, place)): values[place] for place in places}

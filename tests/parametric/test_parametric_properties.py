@@ -28,9 +28,9 @@ TESTS = {">=": np.greater_equal, ">": np.greater, "=": np.equal}
 class Sample:
     """A random family. Rows are over the variables, the parameters and 1."""
 
-    def __init__(self, seed, constants=True, largest=3, congruences=True, pointed=False):
+    def __init__(self, seed, constants=True, largest=3, congruences=True, pointed=False, most=3):
         self.random = random = Random(seed)
-        self.d, self.n = d, n = random.choice([0, 1, 2, 2, 2, 3, 3]), random.randint(1, 3)
+        self.d, self.n = d, n = random.choice([0, 1, 2, 2, 2, 3, 3]), random.randint(1, most)
         self.names = [*"ijk"[:d], *"nmp"[:n]]
         self.rows = []
         for i, sign in product(range(d), (1, -1)):
@@ -193,7 +193,7 @@ def test_the_integral_is_that_of_each_member(seed):
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_the_series_expands_to_the_values(seed):
-    sample = Sample(6000 + seed, largest=1, pointed=True)
+    sample = Sample(6000 + seed, largest=1, pointed=True, most=2 if seed % 8 else 3)
     series, expected = sample.build().series(threads=1), sample.listed()
     above, below = (
         {tuple(e) if sample.n > 1 else (e,): c for e, c in part.dict().items()}
@@ -210,6 +210,29 @@ def test_the_series_expands_to_the_values(seed):
     assert found == expected
     if len(above) + len(below) < 200:
         assert series.numerator().gcd(series.denominator()).degree() == 0
+
+
+@pytest.mark.parametrize(
+    ("region", "top"),
+    [
+        ("n >= 0, m >= 1", "(10^9*n + m)"),
+        ("n + m >= 0, 2*n - m >= -3", "(10^9*(n + m) + 1)"),
+        ("0 <= 2*m <= 7, n <= -m, n % 2 = 1", "10^30"),
+    ],
+)
+def test_series_of_long_fibres(region, top):
+    """The sum over i is a polynomial in the parameters, which a family without i has as weight."""
+    summed = ParametricEhrhart(f"{region}, 0 <= i <= {top}", "i*n/3", parameters="n m")
+    plain = ParametricEhrhart(region, f"n*{top}*({top} + 1)/6", parameters="n m")
+    assert summed.series() == plain.series()
+
+
+@pytest.mark.parametrize("seed", SEEDS[::4])
+def test_both_ways_to_the_series_agree(seed, monkeypatch):
+    sample = Sample(7000 + seed, largest=1, pointed=True, most=2)
+    expected = sample.build().series(threads=1)
+    monkeypatch.setattr("sage_gehrhart._parametric.series._QUICK_STARTS", -(10**30))
+    assert sample.build().series(threads=1) == expected
 
 
 @pytest.mark.parametrize("size", [2**31 + 1, 2**46 + 3, 2**53 + 1, 2**62 - 1, 2**64 + 1, 10**40])
