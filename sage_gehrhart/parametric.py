@@ -23,17 +23,17 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
 
 from sage.structure.sage_object import SageObject
 
 from ._base.numbers import to_sage
 from ._base.types import Given, RationalFunction, SageRational
 from ._input.relations import variable_names
-from ._parametric.arguments import Names, read_family, read_point
+from ._parametric.arguments import read_family, read_point
 from ._parametric.family import Family, Unbounded
 from ._parametric.pieces import Pieces, find_pieces
 from ._parametric.series import find_series
+from ._parametric.types import Names, Stored
 from ._parametric.values import value_at
 from ._planning.options import runner_for
 from ._runtime.runner import Runner
@@ -117,7 +117,7 @@ class ParametricEhrhart(SageObject):
     def __hash__(self) -> int:
         return hash(self._key())
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         pieces = {integral: found.to_data() for integral, found in self._pieces.items()}
         return _load, (_FORMAT, self._family.to_data(), self._variables, self._parameters, pieces)
 
@@ -251,10 +251,10 @@ def _only_engine(algorithm: str) -> str:
 
 def _load(
     version: int,
-    family: dict[str, Any],
+    family: Stored,
     variables: Names,
     parameters: Names,
-    pieces: dict[bool, tuple[Any, ...]],
+    pieces: dict[bool, Stored],
 ) -> ParametricEhrhart:
     """Open a pickle. Saved files name this function, so it has to stay."""
     if version != _FORMAT:

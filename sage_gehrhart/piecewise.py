@@ -23,7 +23,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
 
 from ppl import C_Polyhedron, Linear_Expression
 from sage.geometry.polyhedron.parent import Polyhedra
@@ -33,13 +32,14 @@ from sage.rings.rational_field import QQ
 from sage.structure.sage_object import SageObject
 
 from ._base.numbers import to_sage
-from ._base.types import Given, Graphics, Polynomial, SageInteger, SagePolyhedron, SageRational
+from ._base.types import Given, Graphics, SageInteger, SagePolyhedron, SageRational
 from ._base.vectors import Rows
-from ._parametric.arguments import read_point
+from ._parametric.arguments import read_point, read_rational_point
 from ._parametric.formula import Formula, Periodic
 from ._parametric.picture import plot_pieces
 from ._parametric.pieces import Pieces
 from ._parametric.text import Writer
+from ._parametric.types import Multivariate, Names, Stored
 from ._weight.conversion import weight_by_name
 
 _FORMAT = 1
@@ -68,7 +68,7 @@ class MultivariateQuasiPolynomial(SageObject):
         True
     """
 
-    def __init__(self, names: tuple[str, ...], formula: Formula) -> None:
+    def __init__(self, names: Names, formula: Formula) -> None:
         self._names, self._formula = names, formula
 
     def __call__(self, /, *values: Given, **named: Given) -> SageRational:
@@ -85,7 +85,7 @@ class MultivariateQuasiPolynomial(SageObject):
         """
         return to_sage(self._formula(read_point(self._names, values, named)))
 
-    def constituent(self, /, *values: Given, **named: Given) -> Polynomial:
+    def constituent(self, /, *values: Given, **named: Given) -> Multivariate:
         r"""
         Return the polynomial that holds at these integers and on their coset.
 
@@ -139,7 +139,7 @@ class MultivariateQuasiPolynomial(SageObject):
     def __bool__(self) -> bool:
         return bool(self._formula.terms)
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return _load, (_FORMAT, "formula", self._names, self._formula.to_data())
 
 
@@ -166,7 +166,7 @@ class PiecewiseQuasiPolynomial(SageObject):
 
     _kind = "quasipolynomial"
 
-    def __init__(self, names: tuple[str, ...], pieces: Pieces) -> None:
+    def __init__(self, names: Names, pieces: Pieces) -> None:
         self._names, self._pieces = names, pieces
 
     def __call__(self, /, *values: Given, **named: Given) -> SageRational:
@@ -180,18 +180,18 @@ class PiecewiseQuasiPolynomial(SageObject):
             sage: q(3, 5), q(m=10^30, n=10^20), q(-1, 5)
             (3, 100000000000000000000, 0)
         """
-        rational = self._kind == "polynomial"
-        return to_sage(self._pieces(read_point(self._names, values, named, rational)))
+        read = read_rational_point if self._kind == "polynomial" else read_point
+        return to_sage(self._pieces(read(self._names, values, named)))
 
     @cached_property
     def _polyhedra(self) -> list[SagePolyhedron]:
         found = self._pieces
         return [_polyhedron(len(self._names), walls, found.equations) for walls, _ in found.pieces]
 
-    def _element(self, formula: Formula) -> Any:
+    def _element(self, formula: Formula) -> Multivariate:
         return MultivariateQuasiPolynomial(self._names, formula)
 
-    def pieces(self) -> list[tuple[SagePolyhedron, Any]]:
+    def pieces(self) -> list[tuple[SagePolyhedron, Multivariate]]:
         r"""
         Return the pairs of a closed polyhedron of parameters and the formula on it.
 
@@ -257,7 +257,7 @@ class PiecewiseQuasiPolynomial(SageObject):
     def _latex_(self) -> str:
         return self._written(latex=True)
 
-    def _regions(self) -> tuple[Any, ...]:
+    def _regions(self) -> tuple[object, ...]:
         found = self._pieces
         walls = tuple([piece.walls for piece in found.pieces])
         return self._kind, self._names, walls, found.equations, found.strict
@@ -276,7 +276,7 @@ class PiecewiseQuasiPolynomial(SageObject):
     def __bool__(self) -> bool:
         return bool(self._pieces.pieces)
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return _load, (_FORMAT, self._kind, self._names, self._pieces.to_data())
 
 
@@ -301,7 +301,7 @@ class PiecewisePolynomial(PiecewiseQuasiPolynomial):
 
     _kind = "polynomial"
 
-    def _element(self, formula: Formula) -> Any:
+    def _element(self, formula: Formula) -> Multivariate:
         return _polynomial(self._names, formula, (0,) * len(self._names))
 
 
@@ -316,7 +316,7 @@ def _polyhedron(dimension: int, walls: Rows, equations: Rows) -> SagePolyhedron:
     return parent.element_class(parent, None, None, ppl_polyhedron=solutions)
 
 
-def _polynomial(names: tuple[str, ...], formula: Formula, point: Sequence[int]) -> Polynomial:
+def _polynomial(names: Names, formula: Formula, point: Sequence[int]) -> Multivariate:
     terms = formula.constituent(point).items()
     return PolynomialRing(QQ, names)({e if len(e) > 1 else e[0]: to_sage(c) for e, c in terms})
 
@@ -330,7 +330,7 @@ def _is_same(left: Formula, right: Formula) -> bool:
     return same
 
 
-def _load(version: int, kind: str, names: tuple[str, ...], data: tuple[Any, ...]) -> SageObject:
+def _load(version: int, kind: str, names: Names, data: Stored) -> SageObject:
     """Open a pickle. Saved files name this function, so it has to stay."""
     if version != _FORMAT:
         raise ValueError(f"this object was saved in format {version}; upgrade sage_gehrhart")

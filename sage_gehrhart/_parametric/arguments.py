@@ -3,15 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
 
 from .._base.numbers import entries_of, exact, integer
 from .._base.types import Given
 from .._input.relations import listed_relations, names_in, read_relations, variable_names
 from .._weight.conversion import weight_by_name
 from .family import Family
-
-Names = tuple[str, ...]
+from .types import Names, Point
 
 
 def read_family(
@@ -45,10 +43,19 @@ def read_family(
     return family, summed, free
 
 
-def read_point(
-    names: Names, values: Sequence[Given], named: dict[str, Given], rational: bool = False
-) -> list[Any]:
-    """Return the parameters that are given in order, by name, or as one list."""
+def read_point(names: Names, values: Sequence[Given], named: dict[str, Given]) -> list[int]:
+    """Return the integers that are given in order, by name, or as one list."""
+    found = _by_name(names, values, named)
+    return [integer(found[name], f"the parameter {name}") for name in names]
+
+
+def read_rational_point(names: Names, values: Sequence[Given], named: dict[str, Given]) -> Point:
+    """Return the parameters of an integral."""
+    found = _by_name(names, values, named)
+    return [exact(found[name], "the parameters") for name in names]
+
+
+def _by_name(names: Names, values: Sequence[Given], named: dict[str, Given]) -> dict[str, Given]:
     if len(values) == 1 and (entries := entries_of(values[0])) is not None:
         values = entries
     if len(values) > len(names):
@@ -64,6 +71,4 @@ def read_point(
     found |= named
     if missing := [name for name in names if name not in found]:
         raise TypeError(f"no value is given for {', '.join(missing)}")
-    if rational:
-        return [exact(found[name], "the parameters") for name in names]
-    return [integer(found[name], f"the parameter {name}") for name in names]
+    return found

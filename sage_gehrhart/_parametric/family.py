@@ -6,13 +6,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from math import gcd, lcm
-from typing import Any
 
 from .._base.vectors import Rows, Span, Vector, dot, identity, negated, primitive, unit
 from .._geometry.system import kernel
 from .._kernels import _native
 from .._weight.terms import affine, substitute
 from .._weight.weight import Weight
+from .types import Stored
 
 
 @dataclass(frozen=True)
@@ -65,13 +65,13 @@ class Family:
         rows = map(fixed, (self.inequalities, self.strict, self.equations, self.congruences))
         return replace(Family(d, 0, weight, *rows), lattice=lattice)
 
-    def to_data(self) -> dict[str, Any]:
+    def to_data(self) -> Stored:
         """Return the built-in values that pickles store and fingerprints hash."""
         data = {field.name: getattr(self, field.name) for field in fields(self)}
         return {**data, "weight": self.weight.to_data()}
 
     @classmethod
-    def from_data(cls, data: dict[str, Any]) -> Family:
+    def from_data(cls, data: Stored) -> Family:
         """Invert :meth:`to_data`."""
         return cls(**{**data, "weight": Weight.from_data(data["weight"])})
 

@@ -16,7 +16,7 @@ from functools import cache
 from itertools import count
 from math import comb, factorial, prod
 from random import Random
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
@@ -28,10 +28,11 @@ from .._weight.terms import evaluate
 from .chambers import ADVICE
 from .family import Chart
 from .formula import Floor, Formula, Periodic
+from .types import Multivariate
 from .waves import Terms, Vertex
 
 #: Coefficients by floors and then by the exponents of the free parameters.
-_Sum = dict[tuple[tuple[tuple[Floor, int], ...], Vector], Any]
+_Sum = dict[tuple[tuple[tuple[Floor, int], ...], Vector], Multivariate]
 
 
 class _Cone(NamedTuple):
@@ -87,7 +88,7 @@ class _Expander:
         """Return the cone's term in Brion's formula."""
         r, ring = self._rank, self._ring
         slopes = [QQ(dot(self._generic, edge)) for edge in cone.edges]
-        by_indices: dict[Vector, Any] = {}
+        by_indices: dict[Vector, Multivariate] = {}
         for exponents, c in self._weight(cone).dict().items():
             powers, rest = tuple(exponents)[:r], tuple(exponents)[r:]
             coefficient = ring({(0,) * r + rest: cone.sign * c})
@@ -119,7 +120,7 @@ class _Expander:
             found[key] = found.get(key, 0) + c
         return found
 
-    def _weight(self, cone: _Cone) -> Any:
+    def _weight(self, cone: _Cone) -> Multivariate:
         """Return the weight in the coordinates of the cone's edges."""
         y = [dot(column, self._ring.gens()) for column in zip(*cone.edges, strict=True)]
         point = [dot(form, (*y, *self._q)) for form in self._chart.coordinates]
@@ -129,7 +130,7 @@ class _Expander:
         )
         return sum(values, self._ring.zero())
 
-    def _ceiling(self, height: list[int], period: int, j: int) -> tuple[Floor | None, Any]:
+    def _ceiling(self, height: list[int], period: int, j: int) -> tuple[Floor | None, Multivariate]:
         """Return a floor, and the least integer above the height, with variable j for the floor."""
         if not any(c % period for c in height[:-1]):
             return None, dot(height[:-1], self._q) / period - (-height[-1] // period)
@@ -144,7 +145,7 @@ class _Expander:
         return Floor((*form[:-1], rest), divisor), sign * (self._ring.gen(j) + whole)
 
 
-def _splittings(powers: Vector, total: int) -> Iterator[tuple[Vector, Any]]:
+def _splittings(powers: Vector, total: int) -> Iterator[tuple[Vector, Multivariate]]:
     """Yield the indices d with this sum that occur for the powers a, and their coefficients."""
     if not powers:
         yield (), QQ(1)
@@ -160,7 +161,7 @@ def _splittings(powers: Vector, total: int) -> Iterator[tuple[Vector, Any]]:
 _BERNOULLI = [QQ["n"].one()]
 
 
-def _bernoulli(degree: int) -> Any:
+def _bernoulli(degree: int) -> Multivariate:
     """Return Bernoulli's polynomial: its derivative is d B_(d - 1), and its mean on [0, 1] is 0."""
     while (d := len(_BERNOULLI)) <= degree:
         primitive = d * _BERNOULLI[d - 1].integral()

@@ -13,12 +13,13 @@ from fractions import Fraction
 from functools import cached_property, lru_cache
 from itertools import product
 from math import comb, gcd, lcm, prod
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from .._base.vectors import Rows, Vector, dot
 from .._weight.terms import Terms, affine, collect, multiply
 from .._weight.weight import Weight
 from .family import Family, chart_of
+from .types import Point, Stored
 
 
 class Floor(NamedTuple):
@@ -33,7 +34,7 @@ class Floor(NamedTuple):
         common = gcd(*form[:-1], divisor)
         return cls(tuple([c // common for c in form]), divisor // common)
 
-    def __call__(self, point: Sequence[Any]) -> int:
+    def __call__(self, point: Point) -> int:
         return (dot(self.form, point) + self.form[-1]) // self.divisor
 
 
@@ -127,14 +128,15 @@ class Formula:
         denominator = lcm(*[table.denominator for _, table in self.terms])
         return denominator, [denominator // table.denominator for _, table in self.terms]
 
-    def _supports(self, point: Sequence[int]) -> bool:
+    def _supports(self, point: Point) -> bool:
         return not any((dot(form, point) + form[-1]) % d for form, d in self.congruences)
 
-    def __call__(self, point: Sequence[Any]) -> Fraction:
+    def __call__(self, point: Point) -> Fraction:
         """Return the value at integers; a polynomial also takes fractions."""
         if not self._supports(point):
             return Fraction(0)
-        free, powers = [point[i] for i in self.free], [1]
+        free = [point[i] for i in self.free]
+        powers: list[int | Fraction] = [1]
         for parent, i in _steps(len(free), self.length)[1:]:
             powers.append(powers[parent] * free[i])
         floors = {floor: floor(point) for floor in self.floors}
@@ -199,7 +201,7 @@ class Formula:
         classes = product(*map(range, periods))
         return all(self.constituent(point) == other.constituent(point) for point in classes)
 
-    def to_data(self) -> tuple[Any, ...]:
+    def to_data(self) -> Stored:
         """Return nested tuples of integers."""
         terms = [
             (modulus, selector and tuple(selector), tuple([(*f, e) for f, e in floors]), *table)
@@ -208,7 +210,7 @@ class Formula:
         return self.parameters, self.free, tuple(map(tuple, self.congruences)), tuple(terms)
 
     @classmethod
-    def from_data(cls, data: tuple[Any, ...]) -> Formula:
+    def from_data(cls, data: Stored) -> Formula:
         """Invert :meth:`to_data`."""
         parameters, free, congruences, stored = data
         terms = [

@@ -6,13 +6,12 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from math import prod
 from operator import add
-from typing import Any
 
 import numpy as np
 from sage.rings.rational_field import QQ
 
 from .._base.primes import divisors
-from .._base.types import Polynomial, RationalFunction, SageRing
+from .._base.types import Polynomial, RationalFunction, SageRing, Scalar
 from .._base.vectors import Vector, split_line
 from .._results.cyclotomic import denominator
 from .._results.polynomials import RING
@@ -20,6 +19,7 @@ from .._runtime.memory import require_memory
 from .._weight.terms import Terms
 from .decomposition import ADVICE
 from .family import pivot
+from .types import Multivariate
 
 #: Numerators by their denominators, which give each exponent u of a factor 1 - t^u its power.
 Fractions = dict[frozenset[tuple[Vector, int]], Terms]
@@ -78,7 +78,7 @@ def as_fraction(fractions: Fractions, divisor: int, ring: SageRing) -> RationalF
     )
 
 
-def _restriction(polynomial: Any) -> Callable[[Vector], Polynomial]:
+def _restriction(polynomial: Multivariate) -> Callable[[Vector], Polynomial]:
     """Return the function that gives the terms along a direction u, as a polynomial in t^u."""
     coefficients = polynomial.coefficients()
     steps = np.array(list(map(tuple, polynomial.exponents())), np.int64)
@@ -93,16 +93,18 @@ def _restriction(polynomial: Any) -> Callable[[Vector], Polynomial]:
     return on_line
 
 
-def _homogenized(coefficients: Sequence[Any], u: Vector, ring: SageRing) -> Any:
+def _homogenized(coefficients: Sequence[Scalar], u: Vector, ring: SageRing) -> Multivariate:
     """Return a polynomial at t^u, times the least monomial that clears the negative powers."""
     top = len(coefficients) - 1
     exponents = (tuple([k * c + top * max(-c, 0) for c in u]) for k in range(top + 1))
     return ring({e: c for e, c in zip(exponents, coefficients, strict=True) if c})
 
 
-def _over_one_power(sums: dict[Vector, Any], factor: Any, top: int) -> dict[Vector, Any]:
+def _over_one_power(
+    sums: dict[Vector, Multivariate], factor: Multivariate, top: int
+) -> dict[Vector, Multivariate]:
     """Bring numerators over the top power of their denominators' last factor, by Horner's rule."""
-    groups: dict[Vector, dict[int, Any]] = {}
+    groups: dict[Vector, dict[int, Multivariate]] = {}
     for powers, numerator in sums.items():
         groups.setdefault(powers[:-1], {})[powers[-1]] = numerator
     result = {}

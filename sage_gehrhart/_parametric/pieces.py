@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from math import comb, gcd
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from .._base.vectors import Rows, dot, identity, primitive
 from .._runtime.runner import Runner
@@ -14,6 +13,7 @@ from .chambers import Complex, require_as_much_again
 from .family import Chart, Family, chart_of
 from .floors import floor_terms
 from .formula import Floor, Formula
+from .types import Point, Stored
 from .waves import Terms, Vertex, wave_terms, weight_forms
 
 #: Periods up to this are always written as waves, except on a line, where floors are simpler.
@@ -41,7 +41,7 @@ class Pieces:
     #: Walls on which an integral jumps to 0, because a strict relation of parameters fails.
     strict: Rows = ()
 
-    def __call__(self, point: Sequence[Any]) -> Fraction:
+    def __call__(self, point: Point) -> Fraction:
         extended = (*point, 1)
         if any(dot(row, extended) for row in self.equations):
             return Fraction(0)
@@ -54,13 +54,13 @@ class Pieces:
                     return formula(point)
         return Fraction(0)
 
-    def to_data(self) -> tuple[Any, ...]:
+    def to_data(self) -> Stored:
         """Return nested tuples of integers."""
         pieces = tuple([(walls, formula.to_data()) for walls, formula in self.pieces])
         return pieces, self.equations, self.strict
 
     @classmethod
-    def from_data(cls, data: tuple[Any, ...]) -> Pieces:
+    def from_data(cls, data: Stored) -> Pieces:
         """Invert :meth:`to_data`."""
         pieces, equations, strict = data
         return cls(tuple([Piece(w, Formula.from_data(f)) for w, f in pieces]), equations, strict)

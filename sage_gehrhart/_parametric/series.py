@@ -10,14 +10,14 @@ are too many, the numerator comes from the values of the pieces instead.
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import product
 from math import comb, lcm, prod
 from operator import add
-from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
 
@@ -35,13 +35,14 @@ from .formula import monomials
 from .fractions import Fractions, as_fraction
 from .intervals import Interval, find_intervals, series_of
 from .pieces import find_pieces
+from .types import Names
 
 _Box = list[tuple[int, int]]
 #: Listing this many starts is no slower than finding the pieces.
 _QUICK_STARTS = 1000
 
 
-def find_series(family: Family, names: Sequence[str], runner: Runner) -> RationalFunction:
+def find_series(family: Family, names: Names, runner: Runner) -> RationalFunction:
     """Return the sum of the values times t^p, or raise ``Unbounded``."""
     ring = PolynomialRing(QQ, names)
     if (chart := chart_of(family)) is None:
@@ -77,7 +78,7 @@ def _in_one_variable(intervals: list[Interval], name: str) -> RationalFunction:
     return (series_of(rest) - series_of([Interval(high + 1, None, formula)])).fraction(name)
 
 
-def _differences(weight: Weight, starts: Rows, rays: Rows) -> Iterator[tuple[Vector, Any]]:
+def _differences(weight: Weight, starts: Rows, rays: Rows) -> Iterator[tuple[Vector, list[int]]]:
     """Yield each index a with the a-th differences of the weight along the rays, at the starts."""
     used = {
         i for _, fs in weight.products for f, _ in fs for e, _ in f for i, c in enumerate(e) if c
@@ -87,7 +88,7 @@ def _differences(weight: Weight, starts: Rows, rays: Rows) -> Iterator[tuple[Vec
     count = comb(degree + len(moving), degree)
     require_memory(count * (len(starts) + 2) * 200 * (len(used) + 1), "the series", ADVICE)
     indices = monomials(len(moving), count)
-    point: list[Any] = [1] * weight.variables
+    point: list[int | NDArray[np.object_]] = [1] * weight.variables
     for i in used:
         steps = [dot(index, [rays[j][i] for j in moving]) for index in indices]
         point[i] = np.add.outer(np.array(steps, object), np.array([o[i] for o in starts], object))

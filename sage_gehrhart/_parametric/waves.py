@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from fractions import Fraction
-from math import comb, isqrt, lcm, prod
+from math import comb, lcm, prod
 from typing import NamedTuple
 
 import numpy as np
 
+from .._base.primes import is_prime
 from .._base.vectors import Vector, identity
 from .._engines import lifting
 from .._kernels import _native
@@ -93,7 +94,7 @@ class WaveJob(KernelJob):
         self.units = len(self.shares)
 
     def _build(self) -> _native.ParametricUnits:
-        # Any form does that vanishes on no edge, modulo no prime; other primes bring another one.
+        # If this form vanishes on an edge modulo a prime, the next primes bring another one.
         generic = [pow(3, self.primes[0] + 97 * i * i, 2**61 - 1) for i in range(self.shape[0])]
         return _native.ParametricUnits(
             polytope=_native.ParametricPolytope(*self.shape),
@@ -214,8 +215,7 @@ def _todd_denominator(degree: int) -> int:
     The values of the generic form on the edges add none. A chamber's waves do not depend on that
     form, and over an extension of the l-adic integers it can be a unit on all edges.
     """
-    primes = [n for n in range(2, degree + 2) if all(n % d for d in range(2, isqrt(n) + 1))]
-    return prod([prime ** (degree // (prime - 1)) for prime in primes])
+    return prod([n ** (degree // (n - 1)) for n in range(2, degree + 2) if is_prime(n)])
 
 
 def _bound(chart: Chart, forms: Forms, vertices: list[Vertex], integral: bool) -> int:

@@ -129,7 +129,7 @@ def test_like_neighbours_are_merged_where_their_union_is_convex():
 
 def test_pieces_compare():
     [(_, whole)] = pieces_of("0 <= i <= n, 0 <= j <= m")
-    assert whole == (n + 1) * (m + 1) and whole != n * m and whole != 1 and whole != "n"
+    assert whole == (n + 1) * (m + 1) == whole and whole != n * m and whole != 1 and whole != "n"
     [(_, one)] = pieces_of("i = n + m")
     assert one == 1 and hash(one) == hash(1)
     # Floors, waves, and a congruence for the same function.

@@ -9,12 +9,6 @@
 #include "../linear/simplex.hpp"
 
 namespace gehrhart::parametric {
-
-Int common_divisor(Int a, Int b) {
-  for (a = abs(a), b = abs(b); b; std::swap(a, b)) a = a % b;
-  return a;
-}
-
 namespace {
 
 constexpr int kNone = -1;
@@ -133,7 +127,7 @@ class Search {
 
   int number_of_wall(Vector form) {
     Int divisor;
-    for (const Int& entry : form) divisor = common_divisor(divisor, entry);
+    for (const Int& entry : form) divisor = gcd(divisor, entry);
     for (Int& entry : form) entry = entry / divisor;
     const auto [place, added] = wall_numbers_.emplace(form, static_cast<int>(walls_.size()));
     if (added) {

@@ -42,7 +42,4 @@ struct Complex {
 Complex find_chambers(const Polytope& polytope, const Vector& inside, const Require& require,
                       Stop& stop);
 
-// The greatest common divisor, which is not negative.
-Int common_divisor(Int a, Int b);
-
 }  // namespace gehrhart::parametric

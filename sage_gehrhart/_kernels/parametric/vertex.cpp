@@ -102,7 +102,7 @@ Vertex Vertices::at(const std::vector<int>& rows, const Require& require) {
   Int divisor = determinant;
   for (int c = 0; c < width; ++c) {
     for (int j = 0; j < rank; ++j) subtract(apex[c], -whole.heights[j][c], whole.edges[j]);
-    for (int i = 0; i < rank && c + 1 < width; ++i) divisor = common_divisor(divisor, apex[c][i]);
+    for (int i = 0; i < rank && c + 1 < width; ++i) divisor = gcd(divisor, apex[c][i]);
   }
   Vertex vertex{determinant / divisor, {}};
   const auto leaf = [&](const Basis& basis, const Matrix& facets, int sign, Part) {
