@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from contextlib import suppress
 from functools import cached_property
 from math import inf
 from typing import TYPE_CHECKING
@@ -351,8 +350,12 @@ class Event(SageObject):
         if key not in cuts:
             formula = self._expanded if ties else without_ties(self._expanded)
             if self._keeps_its_cones:
-                with suppress(TooManyCones):
+                try:
                     return cuts.setdefault(key, by_complements(formula, ties, most))
+                except TooManyCones:
+                    # With more cones allowed, a later call may still get the saved ones.
+                    if most < inf:
+                        raise
             cuts[key] = cheapest(self._culture, formula, ties, most)
         return cuts[key]
 
