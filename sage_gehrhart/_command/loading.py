@@ -79,12 +79,13 @@ def _from_normaliz(text: str, options: Namespace) -> FileProblem:
         if getattr(options, name) is not None:
             flag = name.replace("_", "-")
             raise ValueError(f"--{flag} is for files of LattE and cdd, but this one is Normaliz's")
-    # LattE's goals are about dilations, as this one of Normaliz's is.
-    problem = normaliz.problem_of(
-        normaliz.parse(text), [*options.words, *["EhrhartSeries"] * bool(options.goals)]
-    )
+    items = normaliz.parse(text)
     if not options.goals:
-        return problem
+        return normaliz.problem_of(items, options.words)
+    # LattE's goals are about a polytope and its dilations, as these of Normaliz's are.
+    problem = normaliz.problem_of(items, [*options.words, "EhrhartSeries", "NumberLatticePoints"])
+    if "NumberLatticePoints" in problem.other_goals:
+        raise ValueError("LattE's goals need a polytope, but the polyhedron is unbounded")
     asked = [goal for goal in problem.goals if goal in options.words]
     return replace(problem, goals=(*options.goals, *asked))
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 from collections.abc import Sequence
+from pathlib import Path
 from typing import NoReturn
 
 #: Normaliz's names for what is computed, each with its letter if it has one.
@@ -51,9 +52,12 @@ class _Version(argparse.Action):
         from importlib.metadata import PackageNotFoundError, version
 
         try:
-            print("gehrhart", version("sage_gehrhart"))
+            number = version("sage_gehrhart")
         except PackageNotFoundError:
-            print("gehrhart, run from a source folder that is not installed")
+            # This is a source folder that is not installed.
+            project = (Path(__file__).parents[2] / "pyproject.toml").read_text()
+            number = project.partition('\nversion = "')[2].partition('"')[0]
+        print("gehrhart", number)
         parser.exit()
 
 

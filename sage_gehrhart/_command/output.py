@@ -71,7 +71,7 @@ def as_text(problem: FileProblem, results: Results) -> str:
         paragraphs.append(f"The grading is divided by {ZZ(problem.grading_denominator)}.")
     if problem.lines:
         paragraphs.append(f"Points are counted modulo lines, which span dimension {problem.lines}.")
-    for prefix, name in zip(("", "hilbert_"), titles, strict=True):
+    for prefix, name in titles.items():
         if (series := values.get(prefix + "series")) is not None:
             paragraphs.append(f"{name} series:\n  {series}")
         if isinstance(quasipolynomial := values.get(prefix + "quasipolynomial"), QuasiPolynomial):

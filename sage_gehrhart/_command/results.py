@@ -27,8 +27,8 @@ class Results(NamedTuple):
     """The results by their JSON keys."""
 
     values: dict[str, Result]
-    #: What to call the series whose key has no prefix, and the one with ``hilbert_``.
-    titles: tuple[str, str]
+    #: What to call each series, by the prefix of its key.
+    titles: dict[str, str]
 
 
 class _Subject(NamedTuple):
@@ -110,7 +110,7 @@ def compute(
     if "EuclideanIntegral" in asked:
         values["euclidean_integral"] = _radical(ehrhart.integral("induced", **how))
     title = "Hilbert" if problem.description.affine else "Ehrhart"
-    return Results(values, ("Weighted Ehrhart" if of_weight else title, title))
+    return Results(values, {"": "Weighted Ehrhart" if of_weight else title, "hilbert_": title})
 
 
 def _of_points_and_dilations(
@@ -121,14 +121,14 @@ def _of_points_and_dilations(
     own = tuple(goal for goal in problem.goals if goal in MODULE_GOALS)
     others = tuple(goal for goal in problem.goals if goal not in own)
     dilations = replace(problem, description=problem.dilations, goals=others, dilations=None)
-    values, (title, _) = compute(dilations, interior=interior, taylor=taylor, how=how)
+    values, titles = compute(dilations, interior=interior, taylor=taylor, how=how)
     points = replace(problem, goals=own, dilations=None)
     how = {**how, "checkpoint": how["checkpoint"] and how["checkpoint"] + ".graded"}
     graded = compute(points, interior=interior, taylor=None, how=how).values
     graded.pop("virtual_multiplicity", None)
-    values = {key: value for key, value in values.items() if not key.startswith("hilbert_")}
+    values = {key.replace("hilbert_", "ehrhart_"): value for key, value in values.items()}
     values |= {"hilbert_" + key: value for key, value in graded.items()}
-    return Results(values, (title, "Hilbert"))
+    return Results(values, {"": titles[""], "ehrhart_": "Ehrhart", "hilbert_": "Hilbert"})
 
 
 def _series(problem: FileProblem, subject: _Subject) -> dict[str, Result]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from math import factorial
 from typing import TYPE_CHECKING, TypeAlias
 
@@ -12,7 +12,9 @@ from sage.matrix.constructor import matrix
 from sage.rings.rational_field import QQ
 
 from .._base.types import Algebraic, Given, SagePolyhedron, SageRational
+from .._base.vectors import direction
 from .._geometry.measure import covolume
+from .._geometry.system import kernel
 from .description import Description
 
 if TYPE_CHECKING:
@@ -41,8 +43,7 @@ def gram_determinant(frame: Frame) -> SageRational | None:
     if not frame.is_compact():
         return None
     first, *others = (vertex.vector() for vertex in frame.an_affine_basis())
-    edges = matrix(QQ, len(others), len(first), [list(other - first) for other in others])
-    return (edges * edges.T).det()
+    return _squared_volume([other - first for other in others], len(first))
 
 
 def scaling(measure: str, problem: Problem, frame: Frame) -> Callable[[SageRational], Algebraic]:
@@ -70,12 +71,18 @@ def _factor(measure: str, problem: Problem, frame: Frame) -> Algebraic:
         return factorial(dimension)
     if measure == "ambient" and flat:
         return 0
-    cell = covolume(problem.lattice_basis(), description.grading)
+    basis = problem.lattice_basis()
     if measure != "induced_nonnormalized" or not flat:
-        return cell
+        return covolume(basis, description.grading)
+    cell = kernel([direction(description.grading)], basis)
     gram = gram_determinant(frame) or gram_determinant(_polytope(problem))
     # Both volumes belong to one subspace, so their product is rational.
-    return (QQ(cell * cell) * gram).sqrt()
+    return QQ(_squared_volume(cell, description.ambient) * gram).sqrt()
+
+
+def _squared_volume(edges: Sequence[Sequence[Given]], width: int) -> Algebraic:
+    rows = matrix(QQ, len(edges), width, list(map(list, edges)))
+    return (rows * rows.T).det(algorithm="flint")
 
 
 def _polytope(problem: Problem) -> SagePolyhedron:

@@ -132,6 +132,11 @@ def test_the_points_of_a_polytope_and_its_dilations(results):
     assert data["hilbert_series"] == {"shift": -2, "numerator": numerator, "denominator": {}}
     assert expansion(data["series"], 3) == [1, 3, 5]
     assert (data["hilbert_multiplicity"], data["multiplicity"]) == ("3", "2")
+    text = "amb_space 1 vertices 2 -1 1 1 1 grading 2 polynomial x[1]^2;"
+    data = results(text, "-Eq", "--EhrhartSeries")
+    assert data["hilbert_series"]["numerator"] == numerator
+    assert expansion(data["ehrhart_series"], 3) == [1, 3, 5]
+    assert expansion(data["series"], 3) == [0, 2, 10]
 
 
 def test_an_unbounded_polyhedron_has_no_number_of_points(results):
@@ -282,6 +287,7 @@ def test_scheduler(run):
         (TRIANGLE, ["-u"], 2, "unrecognized arguments: -u"),
         (TRIANGLE, ["--integral"], 2, "unrecognized arguments: --integral; did you mean Integral"),
         (TRIANGLE, ["--dilation=2"], 1, "--dilation is for files of LattE"),
+        ("amb_space 1 constraints 1 1 >= 2 grading 1", ["--valuation=volume"], 1, "unbounded"),
         (TRIANGLE, ["--cdd"], 1, "begin and end"),
         ("2 2\n0 1\n1\n", [], 1, "line 3: this row has 1 entries"),
         ("2 2\n0 1\n1 -1\n", ["--dilation=-1"], 2, "nonnegative integer"),
