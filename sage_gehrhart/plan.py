@@ -40,7 +40,8 @@ class Plan(SageObject):
     r"""
     The engine that ``algorithm='auto'`` takes, why, and the estimated work.
 
-    The estimates come from samples, and can be off by a factor of ten.
+    The estimates come from samples, and can be off by a factor of ten. Longer ones are scaled to
+    this processor, by timing the engine on a small problem.
 
     EXAMPLES::
 
@@ -78,8 +79,10 @@ class Plan(SageObject):
         return Plan, (self.algorithm, self.symmetrized, self.seconds, self.reason)
 
     @classmethod
-    def _from_options(cls, chosen: Option, options: list[Option], waiting: list[Option]) -> Plan:
-        """Explain a choice by the estimates of a larger sample, the quickest first."""
+    def _from_options(
+        cls, chosen: Option, options: list[Option], waiting: list[Option], speed: float
+    ) -> Plan:
+        """Explain a choice by the estimates of a larger sample, the quickest first, times ``speed``."""
         lines = ["it has the least estimated work."]
         if chosen is not options[0]:
             lines = [
@@ -87,12 +90,17 @@ class Plan(SageObject):
             ]
         for option in options:
             assert option.offer is not None
-            lines.append(f"  {_label(option)}: {_duration(option.seconds)}; {option.offer.details}")
+            lines.append(
+                f"  {_label(option)}: {_duration(option.seconds * speed)}; {option.offer.details}"
+            )
         if unknown := ", ".join(dict.fromkeys(o.engine.name for o in waiting if o.budget > 0.1)):
             lines.append(f"  not estimated in the time for a plan: {unknown}")
-        assert chosen.offer is not None
-        name = chosen.offer.algorithm or chosen.engine.name
-        return cls(name, chosen.formulation.symmetrized, chosen.seconds, "\n".join(lines))
+        return cls(
+            chosen.algorithm,
+            chosen.formulation.symmetrized,
+            chosen.seconds * speed,
+            "\n".join(lines),
+        )
 
     def _repr_(self) -> str:
         how = "with" if self.symmetrized else "without"

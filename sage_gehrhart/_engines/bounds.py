@@ -15,11 +15,11 @@ import numpy as np
 
 from .._base.primes import divisors
 from .._base.vectors import Vector, dot
-from .._geometry.monoid import GradedMonoid
+from .._geometry.monoid import GradedMonoid, Integers
 from .._geometry.triangulation import Triangulation
 from .._results.cyclotomic import totient_sum
 from .._weight.restriction import Restriction
-from .._weight.weight import factor_degree, partial_degrees
+from .._weight.weight import factor_degree
 
 #: Fractions are rounded up to multiples of the reciprocal of this.
 _FINE = 1 << 20
@@ -47,76 +47,76 @@ def poles(
     return {e: degree + min(count, monoid.rank) for e, count in sorted(counts.items())}
 
 
-def reach(monoid: GradedMonoid, form: Vector, k: int) -> list[int]:
-    """Return the size of a form at each vertex of kP, rounded up."""
-    pairs = zip(monoid.values(form), monoid.degrees, strict=True)
-    return [-(-k * abs(value) // degree) for value, degree in pairs]
+def _exact(size: int) -> type:
+    """Return a type of array that holds integers up to this size."""
+    return np.int64 if size < 1 << 62 else object
+
+
+def _reaches(monoid: GradedMonoid, forms: Sequence[Vector], k: int) -> Integers:
+    """Return the size of each form at each vertex of kP, rounded up."""
+    largest = max([sum(map(abs, form)) for form in forms]) * monoid.largest_entry * max(k, 1)
+    kind = _exact(max(largest, monoid.degrees[-1], k))
+    values = np.array(forms, kind) @ monoid.ray_columns.astype(kind, copy=False)
+    return -(-k * abs(values) // np.array(monoid.degrees, kind))
+
+
+def reach(monoid: GradedMonoid, form: Vector, k: int) -> int:
+    """Return the greatest size of a form on kP, rounded up."""
+    return int(_reaches(monoid, [form], k).max())
 
 
 def points(monoid: GradedMonoid, k: int) -> int:
     """Bound both the number of lattice points of kP and its volume, by a box and by a simplex."""
-    widths = []
-    for column in zip(*monoid.rays, strict=True):
-        floors = [k * c // d for c, d in zip(column, monoid.degrees, strict=True)]
-        widths.append(max(floors) - min(floors) + 2)
+    kind = _exact(max(2 * monoid.largest_entry * max(k, 1), monoid.degrees[-1]))
+    floors = k * monoid.ray_columns.astype(kind, copy=False) // np.array(monoid.degrees, kind)
+    widths = (floors.max(axis=1) - floors.min(axis=1) + 2).tolist()
     # The degree and the other coordinates determine one that the grading involves.
     box = prod(widths) // max(w for w, c in zip(widths, monoid.grading, strict=True) if c)
     dimension = monoid.rank - 1
     if dimension <= 3:
         return box
-    return min(box, comb(max(reach(monoid, monoid.simplex_form, k)) + dimension, dimension))
+    return min(box, comb(reach(monoid, monoid.simplex_form, k) + dimension, dimension))
 
 
 def magnitude(monoid: GradedMonoid, weight: Restriction, k: int, unit: int = 1) -> int:
     """Bound unit^degree times the factors of the weight at x / unit, for x in kP or -kP."""
     bound = 1
     for factor, power in weight.others:
-        tops = partial_degrees(factor)
-        sizes = [
-            max(reach(monoid, v, k)) if top else 0
-            for v, top in zip(weight.variables, tops, strict=False)
-        ]
+        sizes = _reaches(monoid, weight.variables, k).max(axis=1).tolist()
         degree = factor_degree(factor)
-        terms = (abs(c) * prod(map(pow, sizes, m)) * unit ** (degree - sum(m)) for m, c in factor)
+        terms = [abs(c) * prod(map(pow, sizes, m)) * unit ** (degree - sum(m)) for m, c in factor]
         bound *= sum(terms) ** power
-    reaches = {line: reach(monoid, line, k) for line in {f.line for f in weight.linear}}
-    table = [
-        [abs(multiple) * size + abs(constant) * unit + 1 for size in reaches[line]]
-        for line, multiple, constant, _ in weight.linear
-    ]
-    return bound * _product_bound(table, [factor.power for factor in weight.linear])
+    if not weight.linear:
+        return 2 * bound
+    lines, multiples, constants, powers = zip(*weight.linear, strict=True)
+    places = {line: i for i, line in enumerate(dict.fromkeys(lines))}
+    reaches = _reaches(monoid, list(places), k)
+    slopes, offsets = list(map(abs, multiples)), [abs(c) * unit + 1 for c in constants]
+    kind = _exact((max(slopes) * (int(reaches.max()) + 1) + max(offsets)) * _FINE * sum(powers))
+    table = reaches.astype(kind)[[places[line] for line in lines]]
+    table = table * np.array(slopes, kind)[:, None] + np.array(offsets, kind)[:, None]
+    return bound * _product_bound(table, powers)
 
 
-def _product_bound(table: list[list[int]], powers: list[int]) -> int:
+def _product_bound(table: Integers, powers: Sequence[int]) -> int:
     """
     Bound a product of powers of convex functions, from their values at the vertices.
 
     They do not all peak at one vertex. For any positive scales, the inequality of the means bounds
     their product by a convex function, which does.
     """
-    scales, total = list(map(max, table)), sum(powers)
+    tops, total = table.max(axis=1), sum(powers)
+    scales = tops.tolist()
     if len(table) > 1 and total >= _HIGH_DEGREE:
         # The best scales are the values at the product's maximum. Rounding cannot hurt the proof.
-        ratios = np.array(
-            [[size / top for size in row] for row, top in zip(table, scales, strict=True)]
-        )
+        ratios, weights = (table / tops[:, None]).astype(float), np.array(powers)
         mixture = np.full(ratios.shape[1], 1 / ratios.shape[1])
         for _ in range(30):
-            mixture *= (np.array(powers) / (ratios @ mixture + 1e-6)) @ ratios / total
+            mixture *= (weights / (ratios @ mixture + 1e-6)) @ ratios / total
         shares = (ratios @ mixture * 1024).astype(int).tolist()
         scales = [top * (share + 1) // 1024 + 1 for top, share in zip(scales, shares, strict=True)]
-    mean = max(
-        (
-            sum(
-                [
-                    p * (size * _FINE // s + 1)
-                    for p, size, s in zip(powers, column, scales, strict=True)
-                ]
-            )
-            for column in zip(*table, strict=True)
-        ),
-        default=0,
-    )
+    fine = table * _FINE // np.array(scales, table.dtype)[:, None] + 1
+    mean = int((np.array(powers, table.dtype) @ fine).max())
     return prod(map(pow, scales, powers)) * mean**total // (total * _FINE) ** total + 1
 
 

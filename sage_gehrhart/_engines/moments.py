@@ -10,6 +10,7 @@ from functools import cached_property
 from math import gcd
 
 from .._base.budget import Budget
+from .._kernels import _native
 from .._runtime.units import HERTZ
 from .._weight.forms import choose_forms
 from . import lifting
@@ -35,8 +36,9 @@ class MomentSolver(TreeSolver):
     def _share_near_leaves(self) -> float:
         """Estimate how much of D the last few generators of a unimodular cone involve."""
         share = 1.0
-        for form, top in zip(self.forms.forms, self.forms.exponents.partial_degrees, strict=True):
-            absent = (self.monoid.values(form).count(0) / len(self.monoid.rays)) ** 4
+        table = _native.products(self.forms.forms, self.monoid.rays)
+        for values, top in zip(table, self.forms.exponents.partial_degrees, strict=True):
+            absent = (values.count(0) / len(values)) ** 4
             share *= 1 - absent * top / (top + 1)
         return max(share, 0.25)
 

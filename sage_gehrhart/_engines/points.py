@@ -49,7 +49,7 @@ class PointSolver(TreeSolver):
                 tuple([multiple * a + slope * b for a, b in zip(line, degree, strict=True)])
             )
             constants.append(constant)
-            size = max(bounds.reach(monoid, forms[-1], top)) + abs(constant) + 1
+            size = bounds.reach(monoid, forms[-1], top) + abs(constant) + 1
             self.fits &= max(size, top) < _EXACT
             if not packs or packs[-1][1] != power or size > room:
                 packs.append((0, power))

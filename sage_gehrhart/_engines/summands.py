@@ -9,7 +9,7 @@ from functools import cached_property
 from math import inf
 from typing import Generic, Protocol, TypeVar
 
-from .._base.budget import Budget
+from .._base.budget import Budget, OverBudget
 from .._geometry.monoid import GradedMonoid
 from .._results.cyclotomic import totient_sum
 from .._results.series import Series
@@ -86,14 +86,21 @@ def summands(request: Request, budget: Budget) -> tuple[GradedMonoid, list[Summa
     """Return the monoid, and the products that do not vanish on it. All engines get the same."""
     if not request.with_vertices:
         raise Unsuitable("this formulation has too many vertices")
+    for_values = request.goal.kind == "values" or request.for_values
+    # Listing and transfer take a weight as it is, and may be done before it is even analysed.
+    if for_values and request.weight.degree_bound > 20 + budget.seconds / _SECONDS_PER_DEGREE:
+        raise OverBudget
     # Series and integrals most often come from the vertices, so their hull gets more time.
-    likely = budget.rival == inf and request.goal.kind != "values" and not request.for_values
+    likely = budget.rival == inf and not for_values
     monoid = request.region.monoid(budget.seconds * (4 if likely else 1))
     if monoid.rank == 0:
         raise Unsuitable("the set has no point of positive degree")
     if Summand not in request.notes:
         degree = request.weight.degree_bound
-        if request.for_values and series_length(monoid, degree) > _LONGEST_SERIES_FOR_VALUES:
+        if (
+            request.for_values
+            and series_length(monoid, degree) * monoid.step > _LONGEST_SERIES_FOR_VALUES
+        ):
             raise Unsuitable("the series is too long to take single values from")
         found = []
         for product in request.weight.products:

@@ -7,11 +7,18 @@ from functools import cached_property
 from math import gcd, lcm
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 from .._base.vectors import Rows, Span, Vector, bezout, dot, identity, primitive
 from .._input.description import Description
 from .._kernels import _native
 from .hull import Hull
+from .polygon import polygon_edges
 from .system import step_of
+
+#: An array of words, or of Python's integers.
+Integers = NDArray[Any]
 
 
 def not_graded(description: Description, direction: Vector, line: bool) -> ValueError:
@@ -43,7 +50,6 @@ class GradedMonoid:
     def __init__(self, description: Description, hull: Hull) -> None:
         self.description, self.basis, self.empty = description, hull.basis, hull.empty
         self.rank = len(self.basis)
-        self._values: dict[Vector, Sequence[int]] = {}
         self._standard = self.basis == identity(description.ambient)
         #: The facets as forms on the ambient space.
         self.ambient_facets = hull.facets
@@ -70,11 +76,15 @@ class GradedMonoid:
         """Return a form of the ambient space in the lattice's coordinates."""
         return tuple(form) if self._standard else tuple([dot(form, row) for row in self.basis])
 
-    def values(self, form: Vector) -> Sequence[int]:
-        """Return the values of a form on the rays."""
-        if form not in self._values:
-            self._values[form] = [dot(form, ray) for ray in self.rays]
-        return self._values[form]
+    @cached_property
+    def largest_entry(self) -> int:
+        """The greatest size of a ray's coordinate."""
+        return max(max(map(max, self.rays)), -min(map(min, self.rays)))
+
+    @cached_property
+    def ray_columns(self) -> Integers:
+        """The rays as columns; Python's integers if words could overflow."""
+        return np.array(self.rays, np.int64 if self.largest_entry < 1 << 62 else object).T
 
     def divide(self, form: Vector) -> tuple[int, Vector]:
         """Return the greatest h for which (form - t * grading) / h is integral, and that form."""
@@ -128,3 +138,8 @@ class GradedMonoid:
     def incidences(self) -> _native.Incidences:
         """Which of ``rows`` vanish on which rays."""
         return _native.Incidences(self.rays, self.rows, len(self.strict))
+
+    @cached_property
+    def edges(self) -> dict[Vector, list[int]]:
+        """In rank 3, the two rays on each facet, in time nearly linear in their number."""
+        return polygon_edges(self.rays)

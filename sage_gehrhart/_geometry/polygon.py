@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import cmp_to_key
 from math import lcm
 
 from .._base.vectors import Rows, Vector, dot, primitive
@@ -30,3 +31,12 @@ def polygon_hull(points: Rows) -> tuple[list[Vector], list[Vector]] | None:
     if len(vertices) < 3:
         return None
     return vertices, [primitive(_edge(vertices[i - 1], v)) for i, v in enumerate(vertices)]
+
+
+def polygon_edges(rays: Rows) -> dict[Vector, list[int]]:
+    """Return the facets of a pointed cone of rank 3, each with the indices of its extreme rays."""
+    # Seen from the first ray, the others lie within half a turn.
+    sides = [_edge(rays[0], ray) for ray in rays]
+    cycle = [0, *sorted(range(1, len(rays)), key=cmp_to_key(lambda i, j: -dot(sides[i], rays[j])))]
+    pairs = zip(cycle, [*cycle[1:], 0], strict=True)
+    return {primitive(_edge(rays[i], rays[j])): sorted((i, j)) for i, j in pairs}

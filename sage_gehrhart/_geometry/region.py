@@ -20,6 +20,7 @@ from .system import Refusal, System, kernel
 
 #: A hull of this much work is computed rather than avoided.
 GLANCE_SECONDS = 0.002
+_SECONDS_PER_PAIR_OF_ROWS = 1e-7
 
 
 class Region:
@@ -52,12 +53,16 @@ class Region:
         return outline_of_generators(self.description)
 
     def system(self, seconds: float = inf) -> System:
-        """Return the presolved constraints. Only generators need a hull for it, and so time."""
+        """Return the presolved constraints. Generators need their hull for it."""
         if self._system is None:
-            description = self.description
-            if description.generators is not None:
-                description = as_constraints(self.monoid(seconds))
-            self._system = System(description, self._refusal)
+            d, facets = self.description, None
+            if d.generators is not None:
+                facets = self.monoid(seconds).ambient_facets
+            if len(facets or d.inequalities) ** 2 * _SECONDS_PER_PAIR_OF_ROWS > seconds:
+                raise OverBudget
+            if facets is not None:
+                d = as_constraints(self.monoid())
+            self._system = System(d, self._refusal, irredundant=facets is not None)
         return self._system
 
     def monoid(self, seconds: float = inf) -> GradedMonoid:

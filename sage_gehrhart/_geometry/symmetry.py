@@ -44,6 +44,7 @@ def as_constraints(monoid: GradedMonoid) -> Description:
             polytope=False,
         )
     rays = tuple(map(monoid.embed, monoid.rays))
+    # Normaliz's equations are those that stored fingerprints name.
     equations = query({"cone": rays}, ["Equations"])[0] if monoid.rank < len(rays[0]) else ()
     return replace(
         monoid.description,
@@ -110,8 +111,10 @@ class Projection:
         return tuple([sum(vector[i] for i in members) for members in self.classes])
 
     def _rows(self, rows: Iterable[Vector]) -> Rows:
-        images = (self._form(row) if sign_of(row) is None else self._vector(row) for row in rows)
-        return tuple(dict.fromkeys(map(primitive, images)))
+        size = len(self.classes)
+        signs = {i: unit(j, size) for j, members in enumerate(self.classes) for i in members}
+        images = (primitive(self._form(r)) if (i := sign_of(r)) is None else signs[i] for r in rows)
+        return tuple(dict.fromkeys(images))
 
     def _positives(self, members: list[int]) -> int:
         return len(self._positive.intersection(members))

@@ -39,7 +39,11 @@ class System:
     An empty set has rank 0, as the zero cone does, and then no rows and no basis.
     """
 
-    def __init__(self, description: Description, refusal: Refusal) -> None:
+    def __init__(
+        self, description: Description, refusal: Refusal, irredundant: bool = False
+    ) -> None:
+        """With ``irredundant``, the inequalities are known to be the facets."""
+        self._irredundant = irredundant
         assert description.generators is None
         self.description = d = description
         self._rows = tuple(dict.fromkeys(map(primitive, (*d.strict, *d.inequalities))))
@@ -104,6 +108,8 @@ class System:
     @cached_property
     def inequalities(self) -> Rows:
         """One row for each facet of the closed cone; in rank 1, one that is positive on it."""
+        if self.rank > 1 and self._irredundant:
+            return self.description.inequalities
         if self.rank > 1:
             return tuple([self._rows[i] for i in self._program.copy().facets()])
         positive = [row for row in self._rows if dot(row, self.interior)]

@@ -58,10 +58,7 @@ def triangulate(monoid: GradedMonoid) -> Triangulation:
         return Triangulation(monoid.rays, np.arange(monoid.rank, dtype=np.int32)[None, :])
     if monoid.rank == 3:
         # Asking Normaliz to join a polygon's first vertex to its edges doubles a small job's time.
-        edges = (
-            [i for i, value in enumerate(monoid.values(f)) if not value] for f in monoid.facets
-        )
-        triangles = sorted([0, *edge] for edge in edges if edge[0])
+        triangles = sorted([0, *edge] for edge in monoid.edges.values() if edge[0])
         return Triangulation(monoid.rays, np.array(triangles, dtype=np.int32))
     if comb(len(monoid.rays), monoid.rank) > _ALWAYS_FITS:
         _require_room(estimate_triangulation(monoid)[0], 300 + 40 * monoid.rank, "a triangulation")

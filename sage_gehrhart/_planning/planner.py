@@ -65,6 +65,10 @@ class Option:
         return inf if self.offer is None else self.offer.seconds
 
     @property
+    def algorithm(self) -> str:
+        return (self.offer and self.offer.algorithm) or self.engine.name
+
+    @property
     def cost(self) -> float:
         return max(self.seconds - self.formulation.credit, 0) / self.formulation.worth
 

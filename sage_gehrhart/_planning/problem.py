@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
-from math import prod
+from math import inf, prod
 
 from .._base.budget import Budget, OverBudget
 from .._base.numbers import to_sage
@@ -24,6 +24,7 @@ from .._runtime.runner import Runner
 from .._weight.factoring import factored
 from .._weight.weight import Weight
 from ..plan import Plan
+from .calibration import speed_factor
 from .planner import Formulation, Planner, allowed
 from .products import ProductOffer
 
@@ -36,6 +37,8 @@ _WORTH_FACTORING = 0.15
 _SERIES_FOR_ONE_VALUE, _SERIES_FOR_MORE = (0.005, 1.2), (0.5, 5.0)
 #: ``plan()`` grants no larger budget once it has an estimate.
 _PLAN_SECONDS = 0.4
+#: Shorter times are shown as they are estimated.
+_WORTH_CALIBRATING = 0.2
 
 
 class Problem:
@@ -265,10 +268,12 @@ class Problem:
             return Plan("moments", False, 0.0, "the set or the weight is trivial.")
         planner = self.planner(weight, goal, "auto")
         chosen = planner.best(most_with_offer=_PLAN_SECONDS)
-        plan = Plan._from_options(chosen, planner.survey(), planner.waiting)
+        options, name, factor = planner.survey(), chosen.algorithm, 1.0
         for option in planner.waiting:
             option.formulation.request.region.rest()
-        return plan
+        if _WORTH_CALIBRATING < chosen.seconds < inf:
+            factor = speed_factor(name, goal, lambda d: Problem(d).planner(d.weight, goal, name))
+        return Plan._from_options(chosen, options, planner.waiting, factor)
 
 
 def _plan_factor(description: Description, goal: Goal) -> Planner | None:

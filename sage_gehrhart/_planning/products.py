@@ -121,13 +121,15 @@ class ProductOffer(Offer):
             options.append(found.best(budget.seconds))
         self.seconds += sum(option.seconds for option in options)
         #: The engine of the dearest factor.
-        self.algorithm = max(options, key=lambda option: option.seconds).engine.name
+        self.algorithm = max(options, key=lambda option: option.seconds).algorithm
 
     def _split(self, budget: Budget) -> list[tuple[Fraction, list[Description]]]:
         request = self._request
         d, weight = request.region.description, request.weight
         # The degree of a point of a product of cones belongs to no factor.
         cones = request.goal.kind == "series" and weight.variables == d.ambient
+        if request.for_values:
+            raise Unsuitable("values are multiplied without any series")
         if (
             d.generators is not None
             or d.lattice is not None
@@ -138,7 +140,7 @@ class ProductOffer(Offer):
         if len(blocks := _blocks(d)) < 2:
             if budget.seconds < _WORTH_PRESOLVING / 10:
                 raise OverBudget
-            blocks = _blocks(d := request.region.system().reduced())
+            blocks = _blocks(d := request.region.system(budget.seconds).reduced())
         if len(blocks) < 2:
             raise Unsuitable("the set is no product")
         places = [

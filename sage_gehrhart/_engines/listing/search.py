@@ -127,7 +127,7 @@ class _Offer(Offer):
     def __init__(self, request: Request, budget: Budget) -> None:
         notes, self.degrees = request.notes, request.goal.degrees
         if Slices not in notes:
-            notes[Slices] = Slices(request.region)
+            notes[Slices] = Slices(request.region, budget.seconds)
         self.slices: Slices = notes[Slices]
         self.written = _Written(request.weight)
         # The highest degree stands for all.

@@ -22,7 +22,7 @@ _HULL_SECONDS = 0.005
 class Slices:
     """Coordinates for the lattice points of each degree, in a region of positive rank."""
 
-    def __init__(self, region: Region) -> None:
+    def __init__(self, region: Region, seconds: float = inf) -> None:
         d = region.description
         outline = region.outline()
         self.step = outline.step
@@ -30,7 +30,7 @@ class Slices:
         self._rows = [(row, 1) for row in d.strict]
         self._generators: Rows = ()
         if d.generators is None:
-            self._rows += [(row, 0) for row in region.system().inequalities]
+            self._rows += [(row, 0) for row in region.system(seconds).inequalities]
         else:
             self._generators = d.generators
             with suppress(OverBudget):
