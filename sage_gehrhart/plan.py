@@ -80,9 +80,9 @@ class Plan(SageObject):
 
     @classmethod
     def _from_options(
-        cls, chosen: Option, options: list[Option], waiting: list[Option], speed: float
+        cls, chosen: Option, options: list[Option], waiting: list[Option], speed: float = 1.0
     ) -> Plan:
-        """Explain a choice by the estimates of a larger sample, the quickest first, times ``speed``."""
+        """Explain a choice by the estimates of a larger sample, times ``speed``."""
         lines = ["it has the least estimated work."]
         if chosen is not options[0]:
             lines = [

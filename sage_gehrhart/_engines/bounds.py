@@ -56,7 +56,7 @@ def _reaches(monoid: GradedMonoid, forms: Sequence[Vector], k: int) -> Integers:
     """Return the size of each form at each vertex of kP, rounded up."""
     largest = max([sum(map(abs, form)) for form in forms]) * monoid.largest_entry * max(k, 1)
     kind = _exact(max(largest, monoid.degrees[-1], k))
-    values = np.array(forms, kind) @ monoid.ray_columns.astype(kind, copy=False)
+    values: Integers = np.array(forms, kind) @ monoid.ray_columns.astype(kind, copy=False)
     return -(-k * abs(values) // np.array(monoid.degrees, kind))
 
 
@@ -68,7 +68,9 @@ def reach(monoid: GradedMonoid, form: Vector, k: int) -> int:
 def points(monoid: GradedMonoid, k: int) -> int:
     """Bound both the number of lattice points of kP and its volume, by a box and by a simplex."""
     kind = _exact(max(2 * monoid.largest_entry * max(k, 1), monoid.degrees[-1]))
-    floors = k * monoid.ray_columns.astype(kind, copy=False) // np.array(monoid.degrees, kind)
+    floors: Integers = (
+        k * monoid.ray_columns.astype(kind, copy=False) // np.array(monoid.degrees, kind)
+    )
     widths = (floors.max(axis=1) - floors.min(axis=1) + 2).tolist()
     # The degree and the other coordinates determine one that the grading involves.
     box = prod(widths) // max(w for w, c in zip(widths, monoid.grading, strict=True) if c)
@@ -93,7 +95,7 @@ def magnitude(monoid: GradedMonoid, weight: Restriction, k: int, unit: int = 1) 
     reaches = _reaches(monoid, list(places), k)
     slopes, offsets = list(map(abs, multiples)), [abs(c) * unit + 1 for c in constants]
     kind = _exact((max(slopes) * (int(reaches.max()) + 1) + max(offsets)) * _FINE * sum(powers))
-    table = reaches.astype(kind)[[places[line] for line in lines]]
+    table: Integers = reaches.astype(kind)[[places[line] for line in lines]]
     table = table * np.array(slopes, kind)[:, None] + np.array(offsets, kind)[:, None]
     return bound * _product_bound(table, powers)
 

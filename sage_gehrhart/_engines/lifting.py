@@ -10,7 +10,7 @@ from math import factorial, prod
 from typing import TypeVar
 
 from .._base.numbers import to_sage
-from .._base.primes import is_prime, prime_divisors
+from .._base.primes import prime_divisors
 from .._base.vectors import dot
 from .._kernels import _native
 from .._results.cyclotomic import times_denominator
@@ -37,9 +37,8 @@ class SelfCheckError(ArithmeticError):
 @lru_cache(maxsize=1 << 16)
 def _prime_below(limit: int, order: int) -> int:
     """Return the greatest prime below the limit that is 1 modulo ``order``."""
-    for candidate in range((limit - 2) // order * order + 1, 1 << 31, -order):
-        if is_prime(candidate):
-            return candidate
+    if order < limit and (prime := _native.prime_below(limit, order)):
+        return prime
     raise OverflowError(f"there are too few primes that are 1 modulo {order}")
 
 

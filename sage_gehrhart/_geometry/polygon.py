@@ -37,6 +37,10 @@ def polygon_edges(rays: Rows) -> dict[Vector, list[int]]:
     """Return the facets of a pointed cone of rank 3, each with the indices of its extreme rays."""
     # Seen from the first ray, the others lie within half a turn.
     sides = [_edge(rays[0], ray) for ray in rays]
-    cycle = [0, *sorted(range(1, len(rays)), key=cmp_to_key(lambda i, j: -dot(sides[i], rays[j])))]
+
+    def turn(i: int, j: int) -> int:
+        return -dot(sides[i], rays[j])
+
+    cycle = [0, *sorted(range(1, len(rays)), key=cmp_to_key(turn))]
     pairs = zip(cycle, [*cycle[1:], 0], strict=True)
     return {primitive(_edge(rays[i], rays[j])): sorted((i, j)) for i, j in pairs}

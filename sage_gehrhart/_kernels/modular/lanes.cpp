@@ -5,6 +5,37 @@
 #include <stdexcept>
 
 namespace gehrhart {
+namespace {
+
+// Miller and Rabin's test, which these bases make exact below 3.4 * 10^14 (Jaeschke).
+bool is_prime(int64_t n) {
+  constexpr int64_t kBases[] = {2, 3, 5, 7, 11, 13, 17};
+  for (const int64_t base : kBases)
+    if (n % base == 0) return false;
+  const auto times = [n](int64_t a, int64_t b) {
+    return int64_t(static_cast<__int128>(a) * b % n);
+  };
+  const int twos = __builtin_ctzll(n - 1);
+  for (int64_t square : kBases) {
+    int64_t power = 1;
+    for (int64_t exponent = n >> twos; exponent; exponent >>= 1, square = times(square, square))
+      if (exponent & 1) power = times(power, square);
+    if (power == 1) continue;
+    for (int i = 1; i < twos && power != n - 1; ++i) power = times(power, power);
+    if (power != n - 1) return false;
+  }
+  return true;
+}
+
+}  // namespace
+
+int64_t prime_below(int64_t limit, int64_t order) {
+  static_assert(kPrimeBits <= 48);
+  if (order < 1 || limit > int64_t{1} << kPrimeBits) throw std::invalid_argument("prime_below");
+  for (int64_t n = (limit - 2) / order * order + 1; n > int64_t{1} << 31; n -= order)
+    if (is_prime(n)) return n;
+  return 0;
+}
 
 std::vector<std::string> instruction_sets() {
   std::vector<std::string> names;

@@ -29,6 +29,10 @@ struct Table {
   Table from_row(size_t row) const { return {data + row * stride, stride}; }
 };
 
+// The greatest prime between 2^31 and `limit` that is 1 modulo `order`, or 0. The limit is at most
+// 2^kPrimeBits.
+int64_t prime_below(int64_t limit, int64_t order);
+
 enum class InstructionSet { kPortable, kAvx2, kAvx512 };
 
 // The names of those that this processor runs, the fastest first.

@@ -83,17 +83,27 @@ struct Moments {
       counts.push_back(whole || leaf.offsets.moves(static_cast<int>(i)));
       capped[i] = std::min(degrees[leaf.generators[i]], far).word();
     }
-    leaf.offsets.for_each(start(part.index), start(part.index + 1), [&](const auto& residues) {
-      stop.check();
-      __int128 degree = 0;
-      for (size_t i = 0; i < multiples.size(); ++i) {
-        const int64_t multiple = residues[i] == 0 && leaf.open[i] ? modulus : residues[i];
-        multiples[i] = !counts[i] ? 0 : at_infinity ? modulus - multiple : multiple;
-        degree += static_cast<__int128>(multiples[i]) * capped[i];
-      }
-      if (degree < static_cast<__int128>(length) * modulus)
-        visit(multiples, static_cast<size_t>(degree / modulus));
-    });
+    const auto walk = [&](auto zero) {
+      using Sum = decltype(zero);
+      const Sum limit = static_cast<Sum>(length) * modulus;
+      const double inverse = 1.0 / static_cast<double>(modulus);
+      leaf.offsets.for_each(start(part.index), start(part.index + 1), [&](const auto& residues) {
+        stop.check();
+        Sum degree = 0;
+        for (size_t i = 0; i < multiples.size(); ++i) {
+          const int64_t multiple = residues[i] == 0 && leaf.open[i] ? modulus : residues[i];
+          multiples[i] = !counts[i] ? 0 : at_infinity ? modulus - multiple : multiple;
+          degree += static_cast<Sum>(multiples[i]) * capped[i];
+        }
+        // The quotient is an integer below 2^45, so rounding finds it; a division is far slower.
+        if (degree < limit) visit(multiples, size_t(static_cast<double>(degree) * inverse + 0.5));
+      });
+    };
+    if (length >> 45) throw std::overflow_error("a series has too many coefficients");
+    if ((far * modulus * static_cast<int64_t>(multiples.size())).is_word())
+      walk(int64_t{});
+    else
+      walk(__int128{});
   }
 };
 

@@ -170,6 +170,15 @@ class TreeSeries {
     const Vec scale = at_infinity_ ? -inverse : inverse;
     const Vec sign = at_infinity_ && count % 2 ? -one() : one();
     total.summands = std::max(total.summands, 1);
+    if (total.space->size() == 1 && leaf.offsets.order() > static_cast<int64_t>(length_)) {
+      // No form is involved, so it is enough to count the offsets of each degree.
+      std::vector<int64_t> counts(length_);
+      moments_.for_each_offset(leaf, share_.part, at_infinity_, length_, false, *stop_,
+                               [&](const auto&, size_t degree) { ++counts[degree]; });
+      for (size_t k = 0; k < length_; ++k)
+        if (counts[k]) add_point(field_.mul(sign, field_.from(counts[k])), total, k);
+      return;
+    }
     const auto add_offset = [&](const std::vector<int64_t>& multiples, size_t degree) {
       for (int j = 0; j < variables; ++j) {
         if (!(total.space->variables >> j % 64 & 1)) continue;

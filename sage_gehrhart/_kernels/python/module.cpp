@@ -23,6 +23,7 @@ PYBIND11_MODULE(_native, module) {
     }
   });
   module.attr("PRIME_BITS") = kPrimeBits;
+  module.def("prime_below", prime_below);
   module.def("instruction_sets", instruction_sets);
   py::class_<SignalGuard>(module, "SignalGuard")
       .def(py::init<>())
