@@ -13,7 +13,7 @@ of huge volume has too many lattice points in its Stanley decomposition, but onl
 from __future__ import annotations
 
 from math import isfinite
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from sage.structure.sage_object import SageObject
 
@@ -75,7 +75,7 @@ class Plan(SageObject):
     def __hash__(self) -> int:
         return hash(self.__reduce__())
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return Plan, (self.algorithm, self.symmetrized, self.seconds, self.reason)
 
     @classmethod

@@ -3,28 +3,28 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
 
 from sage.matrix.constructor import matrix
 from sage.rings.integer_ring import ZZ
 
+from .types import SageMatrix
 from .vectors import Rows, unit
 from .vectors import identity as identity
 
 RowsLike = Sequence[Sequence[int]]
 
 
-def as_matrix(rows: RowsLike, width: int) -> Any:
+def as_matrix(rows: RowsLike, width: int) -> SageMatrix:
     """Return a Sage matrix over the integers, which may have no rows."""
     return matrix(ZZ, len(rows), width, [a for row in rows for a in row])
 
 
-def rows_of(integers: Any) -> Rows:
+def rows_of(integers: SageMatrix) -> Rows:
     """Invert :func:`as_matrix`."""
     return tuple(tuple(map(int, row)) for row in integers.rows())
 
 
-def basis_of(generators: Any) -> Rows:
+def basis_of(generators: SageMatrix) -> Rows:
     """Return the basis of the lattice that the rows of a Sage matrix generate."""
     # Sage's default, and its search for zero rows, call PARI, which works in the main thread only.
     return tuple(row for row in rows_of(generators.hermite_form(algorithm="flint")) if any(row))

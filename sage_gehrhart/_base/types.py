@@ -13,6 +13,7 @@ SageMatrix: TypeAlias = Any
 SageVector: TypeAlias = Any
 SagePolyhedron: TypeAlias = Any
 RationalFunction: TypeAlias = Any
+MultivariatePolynomial: TypeAlias = Any
 #: An element of QQ, or of AA if it is irrational.
 Algebraic: TypeAlias = Any
 Graphics: TypeAlias = Any

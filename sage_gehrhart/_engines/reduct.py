@@ -13,7 +13,6 @@ from fractions import Fraction
 from functools import cache
 from itertools import groupby
 from math import comb, factorial, prod
-from typing import Any
 
 from sage.matrix.constructor import matrix
 from sage.rings.integer_ring import ZZ
@@ -22,6 +21,7 @@ from sage.rings.rational_field import QQ
 
 from .._base.budget import Budget
 from .._base.numbers import exact, to_sage
+from .._base.types import MultivariatePolynomial, RationalFunction, SageRational, Scalar
 from .._base.vectors import Vector, dot
 from .._geometry.monoid import GradedMonoid
 from .._geometry.stanley import stanley_decomposition
@@ -40,7 +40,7 @@ FIELD = RING.fraction_field()
 
 
 @cache
-def power_sum(m: int, u: int) -> Any:
+def power_sum(m: int, u: int) -> RationalFunction:
     """Return the sum of k^m t^(uk) over k >= 0, which is A_(m,u)(t) / (1 - t^u)^(m + 1)."""
     t = RING.gen()
     eulerian = RING.one()
@@ -50,8 +50,8 @@ def power_sum(m: int, u: int) -> Any:
 
 
 def transform(
-    weight: Weight, monoid: GradedMonoid, generators: Sequence[Any], offset: Vector
-) -> Any:
+    weight: Weight, monoid: GradedMonoid, generators: Sequence[Sequence[Scalar]], offset: Vector
+) -> MultivariatePolynomial:
     """Return f(offset + sum of y_i v_i), transforming each factor by itself: part (b)."""
     ring = PolynomialRing(QQ, len(generators), "y")
     point = [
@@ -72,10 +72,10 @@ def reorder(exponents: Sequence[int], blocks: Sequence[slice]) -> Vector:
     return tuple([e for block in blocks for e in sorted(exponents[block], reverse=True)])
 
 
-def reduct(polynomial: dict[Vector, Any], degrees: Vector) -> Any:
+def reduct(polynomial: dict[Vector, RationalFunction], degrees: Vector) -> RationalFunction:
     """Sum a polynomial with coefficients in t over Z_+^d, one variable at a time: part (d)."""
     for u in reversed(degrees):
-        shorter: dict[Vector, Any] = defaultdict(FIELD.zero)
+        shorter: dict[Vector, RationalFunction] = defaultdict(FIELD.zero)
         for exponents, coefficient in polynomial.items():
             shorter[exponents[:-1]] += coefficient * power_sum(exponents[-1], u)
         polynomial = shorter
@@ -97,12 +97,12 @@ def series(monoid: GradedMonoid, weight: Weight) -> Series:
     """Return the series, with the degrees divided by the step."""
     weight = _prepared(weight, monoid)
     # Part (a): cones whose generators have the same degrees are added up before the reduction.
-    classes: dict[Vector, dict[Vector, dict[int, Any]]] = defaultdict(lambda: defaultdict(dict))
+    classes: dict[Vector, dict[Vector, dict[int, Scalar]]] = defaultdict(lambda: defaultdict(dict))
     for component in stanley_decomposition(monoid):
         generators = sorted(component.generators, key=lambda v: dot(monoid.grading, v))
         degrees = tuple(dot(monoid.grading, v) for v in generators)
         blocks = [slice(i := degrees.index(u), i + degrees.count(u)) for u, _ in groupby(degrees)]
-        by_degree: dict[int, Any] = defaultdict(int)
+        by_degree: dict[int, MultivariatePolynomial] = defaultdict(int)
         for offset in component.offsets:
             by_degree[dot(monoid.grading, offset)] += transform(weight, monoid, generators, offset)
         for degree, polynomial in by_degree.items():
@@ -116,7 +116,7 @@ def series(monoid: GradedMonoid, weight: Weight) -> Series:
     return Series.from_fraction(sum(sums, FIELD.zero()), monoid.degrees)
 
 
-def integral(monoid: GradedMonoid, weight: Weight) -> Any:
+def integral(monoid: GradedMonoid, weight: Weight) -> SageRational:
     """Integrate over each simplex by substitution, and over the unit simplex by monomials."""
     weight = _prepared(weight, monoid)
     generators, simplices = triangulate(monoid)

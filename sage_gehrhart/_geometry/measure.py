@@ -5,16 +5,16 @@ from __future__ import annotations
 from collections.abc import Sequence
 from fractions import Fraction
 from math import isqrt
-from typing import Any
 
 from sage.matrix.constructor import matrix
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
+from .._base.types import Algebraic
 from .._base.vectors import Rows, dot
 
 
-def covolume(basis: Rows, grading: Sequence[Fraction | int]) -> Any:
+def covolume(basis: Rows, grading: Sequence[Fraction | int]) -> Algebraic:
     """Return the Euclidean volume of a cell of the lattice of degree 0: in QQ, or else in AA."""
     if len(basis) <= 1:
         return QQ.one()

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from fractions import Fraction
 from functools import cached_property
 from math import gcd, lcm
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +18,7 @@ from .hull import Hull
 from .polygon import polygon_edges
 from .system import step_of
 
+Number = TypeVar("Number", bound=Fraction | int)
 #: An array of words, or of Python's integers.
 Integers = NDArray[Any]
 
@@ -72,7 +74,7 @@ class GradedMonoid:
         """A point of the closed cone's relative interior, in the ambient space."""
         return self.embed(tuple(map(sum, zip(*self.rays, strict=True))))
 
-    def restrict(self, form: Sequence[Any]) -> Vector:
+    def restrict(self, form: Sequence[Number]) -> tuple[Number, ...]:
         """Return a form of the ambient space in the lattice's coordinates."""
         return tuple(form) if self._standard else tuple([dot(form, row) for row in self.basis])
 
@@ -99,7 +101,7 @@ class GradedMonoid:
     def _point_of_degree_one(self) -> Vector:
         return bezout(self.grading)
 
-    def embed(self, vector: Sequence[Any]) -> Vector:
+    def embed(self, vector: Sequence[int]) -> Vector:
         """Return a vector of the lattice in the coordinates of the ambient space."""
         ambient = range(self.description.ambient)
         return tuple(

@@ -8,12 +8,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from itertools import product
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from sage.matrix.constructor import matrix
 from sage.modules.free_module_element import vector
 from sage.rings.integer_ring import ZZ
 
+from .._base.types import SageMatrix, SageVector
 from .._base.vectors import Rows, dot
 from .._runtime.memory import require_memory
 from .monoid import GradedMonoid
@@ -68,7 +69,7 @@ def stanley_decomposition(monoid: GradedMonoid) -> Iterator[Component]:
             )
 
 
-def _parallelepiped(basis: Any, inverse: Any) -> list[Any]:
+def _parallelepiped(basis: SageMatrix, inverse: SageMatrix) -> list[SageVector]:
     """Return the coefficients in [0, 1) of the lattice points modulo the generators."""
     diagonal = basis.hermite_form(algorithm="flint").diagonal()
     points = (vector(ZZ, point) * inverse for point in product(*map(range, diagonal)))

@@ -6,14 +6,13 @@ from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from math import factorial
-from typing import Any
 
 from .._base.lattices import as_matrix, basis_of
 from .._base.vectors import Rows, Vector, dot, identity, primitive, unit
 from .._input.description import Description
 from .._weight.terms import affine
 from .._weight.weight import Factor, Weight, factor_degree, linear_parts, partial_degrees
-from .monoid import GradedMonoid
+from .monoid import GradedMonoid, Number
 from .normaliz import query
 from .outline import Outline
 
@@ -82,7 +81,7 @@ class Projection:
         signs = [(sign_of(row), row) for row in (*d.inequalities, *d.strict)]
         mergeable = {i for i, _ in signs if i is not None and i < d.coordinates}
         self._positive = {i for i, _ in signs[len(d.inequalities) :] if i is not None}
-        rows: list[Sequence[Any]] = [d.grading, *d.equations]
+        rows: list[Sequence[Hashable]] = [d.grading, *d.equations]
         rows += [row for i, row in signs if i is None]
         for product in d.weight.products:
             for factor, _ in product.factors:
@@ -104,7 +103,7 @@ class Projection:
         """Whether any coordinates are added up."""
         return len(self.classes) < self.source.ambient
 
-    def _form(self, row: Sequence[Any]) -> tuple[Any, ...]:
+    def _form(self, row: Sequence[Number]) -> tuple[Number, ...]:
         return tuple([row[i] for i in self._firsts])
 
     def _vector(self, vector: Vector) -> Vector:

@@ -103,6 +103,11 @@ class Planner:
         # Work of days goes to a cluster, while planning keeps one core.
         return min(_SHARE * (cost := self.cost), 3 * sqrt(cost))
 
+    def _note(self, error: Exception) -> None:
+        # Its frames would keep the arrays of an engine that ran out of memory.
+        error.__context__ = None
+        self._failures.append(error.with_traceback(None))
+
     def _ask(self, option: Option, seconds: float) -> None:
         request, _, credit, worth = option.formulation
         option.budget = seconds
@@ -112,7 +117,7 @@ class Planner:
         except OverBudget:
             self.waiting.append(option)
         except _FAILURES as error:
-            self._failures.append(error)
+            self._note(error)
         else:
             self.offers.append(option)
         _log.debug(
@@ -190,5 +195,5 @@ class Planner:
                 _log.debug("taking %s", option.engine.name)
                 return compute(option.offer, option.formulation.request)
             except _FAILURES as error:
-                self._failures.append(error)
+                self._note(error)
                 self.offers.remove(option)

@@ -37,6 +37,8 @@ _WORTH_FACTORING = 0.15
 _SERIES_FOR_ONE_VALUE, _SERIES_FOR_MORE = (0.005, 1.2), (0.5, 5.0)
 #: ``plan()`` grants no larger budget once it has an estimate.
 _PLAN_SECONDS = 0.4
+#: The series of a factor is spread out by its step, which no estimate counts.
+_LARGEST_STEP = 1000
 #: Shorter times are shown as they are estimated.
 _WORTH_CALIBRATING = 0.2
 
@@ -278,7 +280,9 @@ class Problem:
 
 def _plan_factor(description: Description, goal: Goal) -> Planner | None:
     problem = Problem(description)
-    return problem.planner(description.weight, goal, "auto") if problem.rank else None
+    if problem.rank == 0 or goal == SERIES and problem._smallest.outline().step > _LARGEST_STEP:
+        return None
+    return problem.planner(description.weight, goal, "auto")
 
 
 def _offer_product(request: Request, budget: Budget) -> Offer:

@@ -98,7 +98,7 @@ class ProductOffer(Offer):
         budget: Budget,
         planner: Callable[[Description, Goal], Planner | None],
     ) -> None:
-        """``planner`` returns ``None`` for a factor without points of positive degree."""
+        """``planner`` returns ``None`` for a factor that is not to be split off."""
         self._request = request
         if ProductOffer not in request.notes:
             request.notes[ProductOffer] = self._split(budget), {}
@@ -117,7 +117,7 @@ class ProductOffer(Offer):
             if factor not in self._planners:
                 self._planners[factor] = planner(factor, request.goal)
             if (found := self._planners[factor]) is None:
-                raise Unsuitable("a factor is a single point")
+                raise Unsuitable("a factor has no points in most degrees")
             options.append(found.best(budget.seconds))
         self.seconds += sum(option.seconds for option in options)
         #: The engine of the dearest factor.

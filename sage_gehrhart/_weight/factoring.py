@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from contextlib import suppress
-from typing import Any
 
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
 
 from .._base.numbers import exact
+from .._base.types import MultivariatePolynomial
 from .weight import Factor, Weight, factor_degree
 
 
@@ -16,7 +16,7 @@ def factored(weight: Weight) -> Weight:
     """Return the same polynomial with irreducible factors, if this Sage can factor."""
     count = weight.variables
 
-    def convert(polynomial: Any) -> Weight:
+    def convert(polynomial: MultivariatePolynomial) -> Weight:
         items = polynomial.dict().items()
         terms = {tuple(map(int, m))[:count]: exact(c, "a coefficient") for m, c in items}
         return Weight.from_terms(terms, count)

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from math import lcm, prod
-from typing import Any
 
 from .._base.vectors import Rows, Span, Vector, dot, split_line
 from .._kernels import _native
@@ -32,7 +31,7 @@ class Forms:
     scalars: tuple[Fraction, ...]
 
     @cached_property
-    def exponents(self) -> Any:
+    def exponents(self) -> _native.Exponents:
         """The set D."""
         return _native.Exponents(len(self.forms), self.weights)
 
@@ -47,7 +46,7 @@ class Forms:
         )
         return total / len(sample)
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return Forms, (self.forms, self.weights, self.scalars)
 
 
@@ -97,7 +96,7 @@ def _write(weights: Sequence[Restriction], forms: Rows, span: Span | None) -> Fo
         scalar = weight.scalar
         powers: list[Power] = []
         for line, multiple, constant, power in weight.linear:
-            coefficients: list[Any] = [0] * len(forms)
+            coefficients = [0] * len(forms)
             if line in places:
                 coefficients[places[line]] = multiple
             else:

@@ -5,12 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from math import prod
 from operator import add
-from typing import Any
+from typing import Any, TypeAlias
 
 from .._base.vectors import Vector, unit
 
-Terms = dict[Vector, Any]
-Items = Iterable[tuple[Vector, Any]]
+#: An ``int``, a ``Fraction`` or an element of a Sage ring.
+Scalar: TypeAlias = Any
+Terms = dict[Vector, Scalar]
+Items = Iterable[tuple[Vector, Scalar]]
 
 
 def collect(items: Items) -> Terms:
@@ -27,7 +29,7 @@ def multiply(left: Items, right: Items) -> Terms:
     return collect((tuple(map(add, a, b)), c * d) for a, c in left for b, d in right)
 
 
-def affine(linear: Sequence[Any], constant: Any = 0) -> Terms:
+def affine(linear: Sequence[Scalar], constant: Scalar = 0) -> Terms:
     """Return the polynomial with this linear part and constant term."""
     length = len(linear)
     terms = {unit(i, length): c for i, c in enumerate(linear) if c}
@@ -36,7 +38,7 @@ def affine(linear: Sequence[Any], constant: Any = 0) -> Terms:
     return terms
 
 
-def evaluate(items: Items, point: Sequence[Any]) -> Any:
+def evaluate(items: Items, point: Sequence[Scalar]) -> Scalar:
     """Return the value at a point."""
     return sum(c * prod(map(pow, point, exponents)) for exponents, c in items)
 
@@ -45,7 +47,7 @@ def substitute(items: Items, images: Sequence[Terms], variables: int) -> Terms:
     """Put polynomials in ``variables`` new variables in place of the old ones."""
     one = {(0,) * variables: 1}
     powers = [[one] for _ in images]
-    result: list[tuple[Vector, Any]] = []
+    result: list[tuple[Vector, Scalar]] = []
     for exponents, coefficient in items:
         term = {(0,) * variables: coefficient}
         for image, known, exponent in zip(images, powers, exponents, strict=True):

@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from math import comb, gcd, lcm, prod
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from .._base.vectors import Vector, unit
 from .terms import Terms, collect, evaluate, multiply
 
 #: A primitive integer polynomial, highest degree first, with a positive first coefficient.
 Factor = tuple[tuple[Vector, int], ...]
+
+#: The number of variables, and each product's numerator, denominator and factors.
+WeightData = tuple[int, tuple[tuple[int, int, tuple[tuple[Factor, int], ...]], ...]]
 
 MAX_DEGREE = 10_000
 MAX_PRODUCTS = 10_000
@@ -231,7 +234,7 @@ class Weight:
         items = (item for p in self.products for item in p.expand(self.variables).items())
         return Weight.from_terms(collect(items), self.variables)
 
-    def transformed(self, change: Any, variables: int) -> Weight:
+    def transformed(self, change: Callable[[Factor], Terms], variables: int) -> Weight:
         """Apply a multiplicative map, given as a function from a factor to its new terms."""
         return Weight.sum(
             (
@@ -244,7 +247,7 @@ class Weight:
             variables,
         )
 
-    def __call__(self, point: Sequence[Any]) -> Fraction:
+    def __call__(self, point: Sequence[Fraction | int]) -> Fraction:
         values = (
             p.scalar * prod(evaluate(f, point) ** e for f, e in p.factors) for p in self.products
         )
@@ -279,12 +282,12 @@ class Weight:
         """The total degree; -1 for the zero weight."""
         return self.top.degree_bound
 
-    def to_data(self) -> tuple[Any, ...]:
+    def to_data(self) -> WeightData:
         """Return nested tuples of integers."""
         products = ((p.scalar.numerator, p.scalar.denominator, p.factors) for p in self.products)
         return (self.variables, tuple(products))
 
     @classmethod
-    def from_data(cls, data: tuple[Any, ...]) -> Weight:
+    def from_data(cls, data: WeightData) -> Weight:
         """Invert :meth:`to_data`."""
         return cls(data[0], tuple(Product(Fraction(n, d), factors) for n, d, factors in data[1]))

@@ -19,9 +19,10 @@ from sage_gehrhart._base.vectors import direction, unit
 from sage_gehrhart._weight.parser import parse
 
 MISSING = "missing"
+SIGNED = ("NoSymmetrization", "SignedDec")
 
 
-def _run(command, folder, limit):
+def run(command, folder, limit):
     """Return the timing of a program, with its output as the answer; None if it is too slow."""
     clock = shutil.which("time")
     prefix = [clock, "-f", "%M", "-o", "memory"] if clock else []
@@ -38,7 +39,7 @@ def _run(command, folder, limit):
     return Timing(seconds, megabytes, done.stdout)
 
 
-def _lines(matrix):
+def lines(matrix):
     return "".join(" ".join(map(str, row)) + "\n" for row in matrix)
 
 
@@ -69,7 +70,7 @@ def normaliz(case, executable, limit):
         return MISSING
     kind, matrix, grading = _cone(case)
     text = f"amb_space {len(grading)}\n{kind} {len(matrix)}\n"
-    text += f"{_lines(matrix)}grading\n{_lines([grading])}"
+    text += f"{lines(matrix)}grading\n{lines([grading])}"
     goals = {"series": "HilbertSeries", "virtual_multiplicity": "Multiplicity"}
     if "weight" in case:
         text += "polynomial " + re.sub(r"x(\d+)", r"x[\1]", case["weight"]) + ";\n"
@@ -79,12 +80,13 @@ def normaliz(case, executable, limit):
             "virtual_multiplicity": "VirtualMultiplicity",
         }
     text += f"{goals[case['goal']]}\nNoGradingDenom\n"
+    text += lines([case.get("normaliz_options", ())])
     if case["goal"] == "series":
         text += "NoQuasiPolynomial\nOnlyCyclotomicHilbSer\n"
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         (folder / "case.in").write_text(text)
-        timing = _run([executable, f"-x={THREADS}", "case"], folder, limit)
+        timing = run([executable, f"-x={THREADS}", "case"], folder, limit)
         if not isinstance(timing, Timing):
             return timing
         output = (folder / "case.out").read_text()
@@ -92,6 +94,23 @@ def normaliz(case, executable, limit):
         return timing._replace(answer=_normaliz_series(output))
     label = case["goal"].replace("_", " ") if "weight" in case else "multiplicity"
     return timing._replace(answer=rational(re.search(rf"^{label} = (\S+)", output, re.M)[1]))
+
+
+def normaliz_at_its_best(case, executable, limit):
+    """For a volume, also try the signed decomposition without symmetrization."""
+    ways = [case]
+    if case["goal"] == "virtual_multiplicity":
+        plain = case.get("unsymmetrized", case)
+        if "weight" not in plain:
+            ways.insert(0, {**plain, "goal": case["goal"], "normaliz_options": SIGNED})
+    found = []
+    for way in ways:
+        found.append(normaliz(way, executable, limit))
+        if isinstance(found[-1], Timing):
+            limit = min(limit, int(found[-1].seconds) + 1)
+    return min(
+        [f for f in found if isinstance(f, Timing)], key=lambda f: f.seconds, default=found[0]
+    )
 
 
 def pynormaliz(case, limit):
@@ -108,7 +127,7 @@ def pynormaliz(case, limit):
     return in_a_process(work, limit)
 
 
-def _latte(program):
+def latte_program(program):
     try:
         from sage.features import latte
 
@@ -143,19 +162,19 @@ def _full_dimensional(case):
 def latte(case, limit):
     """Run LattE's `integrate` or, for weight 1, its `count` on a lattice polytope."""
     integrating = case["goal"] == "integral"
-    if (executable := _latte("integrate" if integrating else "count")) is None:
+    if (executable := latte_program("integrate" if integrating else "count")) is None:
         return MISSING
     vertices, monomials = _full_dimensional(case)
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        (folder / "vertices").write_text(f"{len(vertices)} {len(vertices[0])}\n{_lines(vertices)}")
+        (folder / "vertices").write_text(f"{len(vertices)} {len(vertices[0])}\n{lines(vertices)}")
         (folder / "weight").write_text(str(monomials).replace(" ", ""))
         options = (
             ["--valuation=integrate", "--triangulate", "--monomials=weight"]
             if integrating
             else ["--ehrhart-polynomial"]
         )
-        timing = _run([executable, *options, "--vrep", "vertices"], folder, limit)
+        timing = run([executable, *options, "--vrep", "vertices"], folder, limit)
         if not isinstance(timing, Timing):
             return timing
     if integrating:

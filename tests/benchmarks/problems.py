@@ -104,7 +104,10 @@ def heavy():
     """The cases that few or no peers finish."""
     return [
         _heavy("condorcet-efficiency", "series", "moments"),
-        _heavy("condorcet-efficiency", "virtual_multiplicity", "moments"),
+        {
+            **_heavy("condorcet-efficiency", "virtual_multiplicity"),
+            "unsymmetrized": cases("heavy")["condorcet-efficiency-24"],
+        },
         _heavy("condorcet-efficiency", "series"),
         _heavy("condorcet-efficiency-24", "series"),
         _heavy("huge-tetrahedron", "series"),

@@ -12,14 +12,29 @@ sys.path.insert(0, str(Path(__file__).parents[1]))
 import sage_gehrhart  # noqa: F401
 
 # isort: split
+import counts
+import elections
+import few_rows
 import peers
 import problems
+import reach
 import scaling
 from reference import build, cases, rational, stored_series, t
 from sage.geometry.polyhedron.constructor import Polyhedron
 from timing import THREADS, Timing, in_a_process, show, solve
 
-DEFAULT = ("stored", "harder", "unweighted", "heavy", "polygons")
+DEFAULT = (
+    "stored",
+    "harder",
+    "unweighted",
+    "heavy",
+    "polygons",
+    "reach",
+    "families",
+    "counts",
+    "few-rows",
+    "elections",
+)
 
 
 def check_stored(case, answer):
@@ -36,7 +51,7 @@ def check_stored(case, answer):
 
 
 def rivals(case, options):
-    yield "Normaliz", peers.normaliz(case, options.normaliz, options.limit)
+    yield "Normaliz", peers.normaliz_at_its_best(case, options.normaliz, options.limit)
     if "weight" not in case and case["goal"] == "series" and "first" not in case:
         yield "PyNormaliz", peers.pynormaliz(case, options.limit)
     if "vertices" in case and (case["goal"] == "integral" or "weight" not in case):
@@ -72,7 +87,7 @@ def compare_group(name, options):
         )
 
 
-def prize(options):
+def five_series(options):
     """The series for five candidates, which no peer computes, and its checks."""
     case = {**cases("heavy")["condorcet-5"], "goal": "series"}
     ours = in_a_process(partial(scaling.with_units_timed, case, THREADS))
@@ -106,7 +121,9 @@ def polygons(options):
     print(f"Normaliz, on the first 50: {show(sum(timing.seconds for timing in timings) / 50)} each")
 
 
-OTHERS = {"polygons": polygons, "prize": prize, **scaling.SECTIONS}
+OTHERS = {"polygons": polygons, "five-series": five_series}
+for module in (scaling, reach, counts, few_rows, elections):
+    OTHERS |= module.SECTIONS
 SECTIONS = (*problems.GROUPS, *OTHERS)
 
 

@@ -2,6 +2,8 @@
 
 import re
 from functools import partial
+from itertools import accumulate
+from math import atan2, gcd, hypot
 from pathlib import Path
 from random import Random
 from typing import Any, NamedTuple
@@ -12,10 +14,8 @@ from reference import build, cases
 from timing import best_of, in_a_process, show, solve
 
 from sage_gehrhart._base.vectors import unit
+from sage_gehrhart._engines.interface import SERIES
 from sage_gehrhart._engines.tree import TreeJob
-from sage_gehrhart._geometry.triangulation import triangulate
-from sage_gehrhart._kernels import _native
-from sage_gehrhart._planning.problem import SERIES
 from sage_gehrhart._runtime.runner import Runner
 
 
@@ -94,7 +94,7 @@ def planner(options):
             limit = min(6 * auto + 1, 1.2 * auto + 3)
             forced = {
                 name: in_a_process(partial(solve, case, name), limit)
-                for name in ("moments", "vertices")
+                for name in ("moments", "vertices", "residues", "transfer")
             }
             best = min((timing.seconds for timing in forced.values() if timing), default=auto)
             others = ", ".join(
@@ -117,6 +117,7 @@ def _families():
             for a in (200, 2000)
         ),
     )
+    yield "polygon", "auto", *({"vertices": _polygon(n), "weight": "x1*x2"} for n in (300, 3000))
     random = Random(0)
     corners = [[random.randint(0, 1) for _ in range(9)] for _ in range(60)]
     yield (
@@ -163,24 +164,28 @@ def _families():
     )
 
 
+def _polygon(count):
+    """Return the lattice polygon whose edges are the shortest primitive vectors."""
+    half = [(a, b) for a in range(-50, 51) for b in range(51) if gcd(a, b) == 1 and (b or a > 0)]
+    half = sorted(
+        sorted(half, key=lambda e: hypot(*e))[: count // 2], key=lambda e: atan2(*e[::-1])
+    )
+    edges = half + [(-a, -b) for a, b in half]
+    return list(accumulate(edges, lambda p, e: (p[0] + e[0], p[1] + e[1])))
+
+
 def growth(options):
     for quantity, algorithm, *pair in _families():
         print(f"{quantity}, by {algorithm}:")
         for case in pair:
             timing = in_a_process(partial(solve, {**case, "goal": "series"}, algorithm))
             problem = build(case)._problem
-            estimate = problem.options(problem.description.weight, SERIES, algorithm)[0].estimate
-            if algorithm == "moments":
-                sizes = _native.determinants(*triangulate(problem.monoid))[0]
-            else:
-                sizes = estimate.engines[0].determinants[0]
-            work = (
-                f"{len(sizes)} cones, determinant sum {sizes.sum():.3g}, D {estimate.exponents:.0f}"
-            )
+            work = problem.planner(problem.description.weight, SERIES, algorithm).best().offer
+            work.refine()
             degree = timing.answer.denominator().degree()
             print(
                 f"  {show(timing.seconds):>8} {timing.megabytes:5.0f} MB; "
-                f"{work}, denominator {degree}",
+                f"{work.details}, denominator {degree}",
                 flush=True,
             )
 

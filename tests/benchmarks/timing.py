@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 
 from reference import build
 
+from sage_gehrhart._engines.interface import Unsuitable
+
 THREADS = 2
 
 
@@ -52,7 +54,7 @@ def _measure(connection, work, budget):
 
     try:
         seconds, answer = best_of(fresh, budget=budget)
-    except MemoryError:
+    except (MemoryError, Unsuitable):
         connection.send(None)
     else:
         connection.send(Timing(seconds, peak_megabytes(), answer))
@@ -66,7 +68,7 @@ def peak_megabytes():
 
 
 def in_a_process(work, limit=None, budget=3.0):
-    """Return the timing of a function, or None if it runs out of time or memory."""
+    """Return the timing of a function, or None if it runs out of time or memory, or declines."""
     context = multiprocessing.get_context("fork")
     receiver, sender = context.Pipe(duplex=False)
     process = context.Process(target=_measure, args=(sender, work, budget))
