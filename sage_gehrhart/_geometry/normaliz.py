@@ -72,9 +72,9 @@ class Query:
 
     def close(self) -> None:
         """End the work, as collecting this object does. Asking again would start it anew."""
-        if self._child is not None:
-            self._child.close()
-            self._child = None
+        child, self._child = self._child, None
+        if child is not None:
+            child.close()
 
     def _from_child(self, deadline: float) -> Answers:
         runner = Runner.current()
@@ -82,8 +82,7 @@ class Query:
         what = "convex hull" if HULL.issuperset(self._properties) else "computation"
         what = "triangulation" if triangulating else what
         try:
-            # In a fork, the parent's child counts as closed.
-            if self._child is None or not self._child.close.alive:
+            if self._child is None or self._child.inherited:
                 # Rays and facets come sorted, but a triangulation may depend on the threads.
                 threads = 1 if triangulating else runner.threads
                 arguments = self._inputs, self._properties, self._options, threads

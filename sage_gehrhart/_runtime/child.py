@@ -23,7 +23,8 @@ _STARVED = (signal.SIGKILL, signal.SIGSEGV, signal.SIGBUS)
 #: Python's lists of integers take up to this many times the bytes that ``marshal`` makes of them.
 _EXPANSION = 8
 
-_children: weakref.WeakSet[Child] = weakref.WeakSet()
+#: The children of this very process that have not been ended.
+_running: set[subprocess.Popen[bytes]] = set()
 
 
 class Child:
@@ -52,10 +53,20 @@ class Child:
             # A terminal's Ctrl-C is for the parent to handle.
             start_new_session=True,
         )
-        #: Ends the process and waits for it. Collecting this object does the same.
-        self.close = weakref.finalize(self, _end, self._process)
-        _children.add(self)
+        _running.add(self._process)
+        self._end = weakref.finalize(self, _end, self._process)
         _send(self._process, len(request).to_bytes(8, "little") + request)
+
+    @property
+    def inherited(self) -> bool:
+        """Whether this is a fork's copy of its parent's child, which is of no use to it."""
+        return self._process not in _running
+
+    def close(self) -> None:
+        """End the process and wait for it, as collecting this object does. Call it last."""
+        self._end()
+        # Python would swallow a Ctrl-C that comes while the garbage collector finalizes it.
+        vars(self).pop("_process", None)
 
     def pause(self) -> None:
         """Give the cores back until :meth:`resume`."""
@@ -81,7 +92,7 @@ class Child:
 
     def result(self) -> object:
         """Return the function's result, once :meth:`wait` has said that it has ended."""
-        self.close()
+        self._end()
         if not self._output.endswith(child_main.MARK):
             raise self._failure()
         end = len(self._output) - len(child_main.MARK) - 8
@@ -102,11 +113,6 @@ class Child:
             )
         return RuntimeError(f"{self._what} failed: {said}")
 
-    def _disown(self) -> None:
-        self.close.detach()
-        _close_pipes(self._process)
-        self._process.returncode = 0
-
 
 def _send(process: subprocess.Popen[bytes], data: bytes) -> None:
     assert process.stdin is not None
@@ -124,9 +130,12 @@ def _close_pipes(process: subprocess.Popen[bytes]) -> None:
 
 
 def _end(process: subprocess.Popen[bytes]) -> None:
+    if process not in _running:
+        return
     if process.poll() is None:
         _send(process, bytes([signal.SIGKILL]))
     _close_pipes(process)
+    _running.discard(process)
     if process.wait() < 0:
         # Someone killed the process that would have ended the one that works.
         with suppress(ProcessLookupError, PermissionError):
@@ -135,8 +144,10 @@ def _end(process: subprocess.Popen[bytes]) -> None:
 
 def _disown_all() -> None:
     """A fork must not end its parent's children, nor keep them alive by holding their pipes."""
-    for child in list(_children):
-        child._disown()
+    while _running:
+        process = _running.pop()
+        _close_pipes(process)
+        process.returncode = 0
 
 
 os.register_at_fork(after_in_child=_disown_all)

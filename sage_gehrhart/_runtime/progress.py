@@ -85,6 +85,7 @@ class Progress:
         _enclosing.set(self._outer)
         if self._bar is not None:
             self._bar.close()
+            self._bar = None
 
     def advance(self, steps: int = 1) -> None:
         """Report that more steps are finished."""

@@ -76,6 +76,9 @@ def run_on_threads(job: Job, ledger: Ledger, count: int, tick: Callable[[], None
             working -= 1
     finally:
         stop[0] = 1
-        for thread in threads:
-            if thread.is_alive():
-                thread.join()
+        # A traceback would leave them to the garbage collector, and Python swallows a Ctrl-C
+        # that comes while it runs a callback for one of them.
+        while threads:
+            if threads[-1].is_alive():
+                threads[-1].join()
+            threads.pop()

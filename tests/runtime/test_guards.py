@@ -1,5 +1,6 @@
 """Work that cannot fit is refused under a memory cap, and each phase can be interrupted."""
 
+import gc
 import os
 import signal
 import subprocess
@@ -32,10 +33,10 @@ large = [[10**6 * c for c in v] for v in simplex]
 tangled = G.from_vertices(large, "(x1^2 + 1)*" + "*".join(pairs))
 cube = [[1, *(sign * c for c in unit(i, 13))] for i in range(13) for sign in (1, -1)]
 for work in (
-    tangled.series,
+    lambda: tangled.series(algorithm="moments"),
     lambda: G.from_constraints(cube).integral(algorithm="moments"),
-    wide.series,
-    wide.integral,
+    lambda: wide.integral(algorithm="moments"),
+    lambda: wide.integral(algorithm="vertices"),
     lambda: wide.series(algorithm="moments"),
     lambda: wide.series(algorithm="vertices"),
     lambda: wide.series(algorithm="reduct"),
@@ -97,13 +98,16 @@ def endless_cones():
 @pytest.mark.parametrize("by_alarm", [True, False])
 def test_interruption(work, by_alarm):
     number = signal.SIGALRM if by_alarm else signal.SIGINT
-    script = f"sleep 1; kill -{number:d} {os.getpid()}"
-    sender = subprocess.Popen(["sh", "-c", script])
+    # Python swallows a signal that comes while other tests' garbage is finalized.
+    gc.collect()
+    signal.signal(signal.SIGUSR2, lambda *_: pytest.fail("one signal was not enough"))
+    script = f"sleep 1; kill -{number:d} {os.getpid()}; sleep 60; kill -USR2 {os.getpid()}"
+    sender = subprocess.Popen(["sh", "-c", script], start_new_session=True)
     try:
         with pytest.raises(KeyboardInterrupt) as caught:
             work()
     finally:
-        sender.kill()
+        os.killpg(sender.pid, signal.SIGKILL)
         sender.wait()
     assert isinstance(caught.value, AlarmInterrupt) == by_alarm
     assert not any(thread.name == "sage_gehrhart" for thread in threading.enumerate())
