@@ -28,6 +28,8 @@ _FIXED_SECONDS, _STEP_SECONDS = 0.002, 2e-7
 #: The walkers in a sample of the bases, at first and at most.
 _NARROW, _WIDE = 32, 8192
 _SAMPLE_BYTES = 1 << 27
+#: A basis costs this many times as much in a sample as in a walk.
+_SAMPLING_FACTOR = 3
 #: The walk that finds the denominator has one thread and no checkpoint. This many bases take hours.
 _MOST_BASES = 1e10
 _TOO_MANY = (
@@ -43,10 +45,11 @@ class ResidueOffer(Offer):
 
     def __init__(self, form: StandardForm) -> None:
         self.form = form
-        # Tightening the dense rows cuts the degenerate vertices into few bases.
-        relaxations = [0] * form.variables
-        for slack, amount in zip(form.slacks, draws(0, len(form.slacks), 64), strict=True):
-            relaxations[slack] = -amount
+        # Tightening the dense rows cuts the degenerate vertices into few bases. The signs are
+        # moved far less, only so that few ties are left for the slow lexicographic rule.
+        relaxations = draws(0, form.variables, 64)
+        for slack in form.slacks:
+            relaxations[slack] *= -128
         root = form.start.feasible(form.bounded, relaxations)
         self.integrals = Integrals(root, form.bounded, tuple(form.monomials))
         self._kernel = self.integrals.native()
@@ -75,17 +78,20 @@ class ResidueOffer(Offer):
 
     def sample(self, budget: Budget, thorough: bool) -> None:
         """Widen the sample until the estimate stops growing, and on while that costs little."""
-        integrals = self.integrals
-        most = int(min(budget.seconds / integrals.seconds_per_basis, 2**40))
-        widest = min(_WIDE, _SAMPLE_BYTES // (16 * integrals.entries))
+        per_basis = _SAMPLING_FACTOR * self.integrals.seconds_per_basis
+        most = int(min(budget.seconds / per_basis, 2**40))
+        widest = min(_WIDE, _SAMPLE_BYTES // (16 * self.integrals.entries))
         while not self._width or (self._width < widest and not self.survey.complete):
             width = 4 * self._width or _NARROW
-            seconds = 3 * width * len(integrals.root.basic) * integrals.seconds_per_basis
-            dear = seconds > self.seconds / (3 if thorough else 20)
+            # The tree is about as deep as there are rows.
+            visits = width * len(self.integrals.root.basic)
+            dear = visits * per_basis > self.seconds / (3 if thorough else 20)
             if self._width and (self.seconds > 10 * budget.rival or (dear and not self._growing)):
                 break
-            survey = self._kernel.sample(instruction_set(), width=width, most=most)
-            if not survey.bases:
+            survey = None
+            if visits <= most or not self._width:
+                survey = self._kernel.sample(instruction_set(), width=width, most=most)
+            if survey is None or not survey.bases:
                 # Small samples mostly miss the large subtrees, and would promise too much.
                 if self._growing:
                     raise OverBudget

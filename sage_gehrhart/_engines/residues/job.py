@@ -16,8 +16,8 @@ from .tableau import Tableau
 
 #: A cost has two parts of this size. Larger ones would leave less room for the minors.
 _COST_BITS = 20
-_CYCLES_PER_PRODUCT = 2.5
-_CYCLES_PER_ENTRY = 3
+_CYCLES_PER_PRODUCT = 4
+_CYCLES_PER_ENTRY = 4
 
 
 def draws(seed: int, count: int, most: int) -> list[int]:

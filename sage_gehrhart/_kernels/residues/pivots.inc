@@ -67,15 +67,19 @@ class Pivots {
         target[k] = from.determinant;
         continue;
       }
-      const Vec multiple = broadcast(source[k]);
       Numbers squares = {};
-      for (int j = 0; j < end; j += kLanes) {
+      const auto update = [&](int j, Vec multiple) {
         const Vec next = cross_over(read<Vec>(source + j), element, multiple,
                                     read<Vec>(pivot_row + j), reciprocal);
         std::memcpy(target + j, &next, sizeof(Vec));
         const Numbers numbers = read<Numbers>(&next);
         squares = larger(squares, numbers * numbers);
-      }
+      };
+      const Vec multiple = broadcast(source[k]);
+      for (int j = 0; j < from.value(); j += kLanes) update(j, multiple);
+      // The cost of the perturbation is not needed, and would be the first number to overflow.
+      const Numbers first_only = {source[k]};
+      update(from.value(), i < from.rows ? multiple : read<Vec>(&first_only));
       target[k] = -source[k];
       largest[i < from.rows] = larger(largest[i < from.rows], squares);
     }
