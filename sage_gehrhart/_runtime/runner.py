@@ -52,6 +52,11 @@ class Runner:
         """Whether there is a checkpoint."""
         return self._checkpoint is not None
 
+    @property
+    def plain(self) -> bool:
+        """Whether nobody asked for a checkpoint, an executor or a bar."""
+        return self._checkpoint is None and self._executor is None and not self._progress
+
     def __enter__(self) -> Runner:
         _current.set((*_current.get(), self))
         return self
@@ -71,8 +76,7 @@ class Runner:
     def run(self, job: Job, label: str) -> Residues:
         """Return the sum of the job's blocks, each row reduced; ``label`` names it on the bar."""
         ledger = Ledger(job, self._checkpoint)
-        plain = self._checkpoint is None and self._executor is None and not self._progress
-        if plain and job.seconds < _TINY_SECONDS:
+        if self.plain and job.seconds < _TINY_SECONDS:
             run_inline(job, ledger)
         if ledger.finished < job.units:
             with self.progress(label, job.units) as bar:
