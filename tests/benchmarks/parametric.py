@@ -1,6 +1,8 @@
 """Sums with several parameters, beside barvinok, which the package ``islpy-barvinok`` brings."""
 
 from functools import partial
+from importlib import import_module
+from importlib.util import find_spec
 from statistics import geometric_mean
 
 from reference import cases, rational
@@ -22,7 +24,8 @@ def _with_polyhedra(case):
     return q
 
 
-def _barvinok(isl, case):
+def _barvinok(case):
+    isl = _isl()
     parameters, variables = (", ".join(case[key]) for key in ("parameters", "variables"))
     relations = case["relations"].replace(",", " and")
     if case["weight"] == "1":
@@ -31,17 +34,20 @@ def _barvinok(isl, case):
     return isl.PwQPolynomial(summand).sum()
 
 
-def _barvinok_value(isl, function, point):
+def _barvinok_value(function, point):
+    isl = _isl()
     at = isl.Point.zero(function.get_domain_space())
     for i, value in enumerate(point):
         at = at.set_coordinate_val(isl.dim_type.param, i, isl.Val(str(value)))
     return rational(function.eval(at).to_str())
 
 
-def _measure(case, compute, evaluate, limit=None):
+def _measure(case, compute, evaluate, limit=None, prepare=None):
     """Return the time and memory from the text to the pieces, whose values are then checked."""
 
     def work():
+        if prepare:
+            prepare()
         seconds, function = best_of(partial(compute, case))
         return seconds, [str(evaluate(function, point)) for point, _ in case["values"]]
 
@@ -52,17 +58,18 @@ def _measure(case, compute, evaluate, limit=None):
     return timing._replace(seconds=seconds)
 
 
-def _peer():
-    try:
-        import islpy
-    except ImportError:
-        return None
-    return islpy if hasattr(islpy.Set, "card") else None
+def _isl():
+    """Import it in children only: a process with its NTL and Sage's crashes when it exits."""
+    return import_module("islpy")
+
+
+def _has_barvinok():
+    return find_spec("islpy") and in_a_process(lambda: hasattr(_isl().Set, "card")).answer
 
 
 def workloads(options):
     """The piecewise quasipolynomial; the second time includes a Polyhedron for each piece."""
-    isl, ratios = _peer(), []
+    installed, ratios = _has_barvinok(), []
     for name, case in cases("parametric-workloads").items():
         if options.only not in name:
             continue
@@ -72,11 +79,9 @@ def workloads(options):
         )
         row = f"{name:22} {show(ours.seconds):>8}, with pieces() {show(whole.seconds):>8}"
         row += f" {whole.megabytes:5.0f} MB | barvinok "
-        if isl is None:
+        if not installed:
             row += "missing"
-        elif peer := _measure(
-            case, partial(_barvinok, isl), partial(_barvinok_value, isl), options.limit
-        ):
+        elif peer := _measure(case, _barvinok, _barvinok_value, options.limit, prepare=_isl):
             ratios.append((peer.seconds / ours.seconds, peer.seconds / whole.seconds))
             row += f"{show(peer.seconds)}, {ratios[-1][0]:.0f}x, {ratios[-1][1]:.0f}x"
         else:
