@@ -11,7 +11,6 @@ from timing import Timing, in_a_process, show, solve
 from sage_gehrhart._base.vectors import identity
 
 PLURALITY, ANTIPLURALITY, BORDA = (1, 0, 0, 0, 0), (1, 1, 1, 0), (3, 2, 1, 0)
-WAYS = (("NoSymmetrization", "SignedDec"), ())
 
 
 def margins(candidates, pairs):
@@ -64,16 +63,12 @@ def few_rows(options):
         case = volume(rows)
         ours = in_a_process(partial(solve, case))
         line = f"{name:32} {show(ours.seconds):>8} {ours.megabytes:5.0f} MB"
-        for way in WAYS:
-            peer = peers.normaliz(
-                {**case, "normaliz_options": way}, options.normaliz, options.limit
-            )
-            line += f" | {' '.join(('Normaliz', *way))} "
-            if isinstance(peer, Timing):
-                assert peer.answer == ours.answer, name
-                line += f"{show(peer.seconds)}, {peer.seconds / ours.seconds:.1f}x"
-            else:
-                line += peer or f"over {options.limit} s"
+        peer = peers.normaliz_at_its_best(case, options.normaliz, options.limit)
+        if isinstance(peer, Timing):
+            assert peer.answer == ours.answer, name
+            line += f" | Normaliz {show(peer.seconds)}, {peer.seconds / ours.seconds:.1f}x"
+        else:
+            line += f" | Normaliz {peer or f'over {options.limit} s'}"
         print(line, flush=True)
 
 
