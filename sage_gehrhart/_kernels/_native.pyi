@@ -6,6 +6,7 @@ from .listing.bindings import *
 from .moments.bindings import *
 from .parametric.bindings import *
 from .residues.bindings import *
+from .simplotope.bindings import *
 from .transfer.bindings import *
 from .vertices.bindings import *
 

@@ -18,6 +18,7 @@ from ..._base.vectors import Vector, dot, negated
 from ..._geometry.monoid import GradedMonoid
 from ..._kernels import _native
 from ..._runtime.memory import require_memory
+from ..._runtime.runner import Runner
 from ..interface import INTEGRAL, SERIES, Engine, Offer, Request
 from ..summands import (
     HUGE_DEGREE,
@@ -36,6 +37,8 @@ _SAMPLES, _THOROUGH_SAMPLES = 24, 300
 _WORTH_COMPARING = 0.002
 #: The formula for a decomposition is taken to overstate its size by no more than this factor.
 _HOPELESS = 1000
+#: A checkpoint may hold work on the normal cones, which only a gain of this factor makes up for.
+_WORTH_RESTARTING = 10
 
 
 def _order_vector(monoid: GradedMonoid) -> Vector:
@@ -133,6 +136,9 @@ class VertexOffer(SummedOffer[VertexSolver]):
                 if plausible.any() and least.sum() < _HOPELESS * self._rival:
                     estimates[i] = estimate(*sides[int(i)], descend=True)
             cheaper = estimates[-1].seconds < estimates[0].seconds
+            least = np.minimum(estimates[0].seconds, estimates[-1].seconds)
+            if Runner.current().saves and estimates[0].seconds.sum() < _WORTH_RESTARTING * least.sum():
+                cheaper[:] = False
             best = Estimate(*np.where(cheaper, estimates[-1], estimates[0]))
             self._tangent_rays = [ray for ray, chosen in zip(rays, cheaper, strict=True) if chosen]
         self._accept(*[float(column.sum()) for column in best])

@@ -106,12 +106,6 @@ class Fan:
             return self.periods[int(self.tangent.simplices[beyond, 0])]
         return self.periods[int(self.normal.simplices[simplex, 0])]
 
-    def decomposed(self) -> NDArray[np.bool_]:
-        """Return which normal simplices may be decomposed."""
-        _, determinants, exponents = self.normal
-        large = determinants >= _native.barvinok_threshold(len(self.rays[0]))
-        return large | (self.roots_order % np.maximum(exponents, 1) > 0)
-
 
 class VertexJob(KernelJob[_native.VertexUnits]):
     """The table holds a polynomial in k for each wave and weight, or the integrals by degree."""
@@ -134,19 +128,16 @@ class VertexJob(KernelJob[_native.VertexUnits]):
         return _native.VertexUnits(self.fan.native(), primes=self.primes, roots=roots)
 
     def fingerprint(self) -> bytes:
-        fan, groups = self.fan, self.shares.groups
+        fan = self.fan
         cones = (fan.rays, fan.rows, fan.strict, fan.normal.simplices.astype("<i4").tobytes())
         weight = (tuple(map(tuple, fan.binomials)), fan.forms.forms, fan.forms.weights)
         waves = (tuple(map(tuple, fan.periods)), fan.roots_order, fan.only_degree)
-        work = (waves, self.primes, groups)
+        work = (waves, self.primes, self.shares.groups)
         if fan.tangent:
             simplices = fan.tangent.simplices.astype("<i4").tobytes()
             tangent = (simplices, tuple(fan.tangent.tangents), fan.tangent_limit)
             return digest(("vertices", 2, cones, weight, work, tangent))
-        # A part of a decomposed simplex depends on the choice of short vectors, unlike the whole.
-        cut = [first for first, _, parts in groups if parts > 1]
-        version = 2 if fan.periods and fan.decomposed()[cut].any() else 1
-        return digest(("vertices", version, cones, weight, work))
+        return digest(("vertices", 1, cones, weight, work))
 
     def run(self, unit: int, stop: bytearray) -> Block:
         share = self.shares[unit]

@@ -123,7 +123,7 @@ class VertexSolver:
             )
         return fan
 
-    def seconds(self, fan: Fan, primes: int, descend: bool = True) -> Floats:
+    def seconds(self, fan: Fan, primes: int, descend: bool) -> Floats:
         """Estimate the time of each simplex, if allowed by a descent through its decomposition."""
         shape, forms = self._shape(primes), self._form_counts(fan)
         if self.for_integral:
@@ -162,7 +162,9 @@ class VertexSolver:
         if self.tangent:
             large = self.tangent.determinants > fan.tangent_limit
             most_parts[-len(large) :][large] = np.inf
-        return VertexJob(fan, primes, self.terms, self.seconds(fan, count), most_parts)
+        # Stored checkpoints rest on the way in which the formula cuts normal cones into units.
+        costs = self.seconds(fan, count, descend=self.tangent is not None)
+        return VertexJob(fan, primes, self.terms, costs, most_parts)
 
     def memory(self, waves: int, primes: int, threads: int) -> float:
         """Estimate the bytes for a table with this number of waves."""

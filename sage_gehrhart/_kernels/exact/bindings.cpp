@@ -1,5 +1,3 @@
-#include <numeric>
-
 #include "../python/binding.hpp"
 #include "basis.hpp"
 #include "exponents.hpp"
@@ -61,14 +59,18 @@ void bind(py::module_& module) {
   });
 
   py::class_<Incidences>(module, "Incidences")
-      .def(py::init([](const Matrix& rays, const Matrix& rows, size_t strict) {
-        return interruptibly([&](Stop& stop) { return Incidences(rays, rows, strict, stop); });
-      }))
-      .def("normal_fan",
+      .def(
+          py::init([](const Matrix& rays, const py::object& rows, size_t strict,
+                      const std::optional<Incidences::Zeros>& zeros) {
+            if (zeros) return Incidences(rays, *zeros, strict);
+            const Matrix forms = rows.cast<Matrix>();
+            return interruptibly([&](Stop& stop) { return Incidences(rays, forms, strict, stop); });
+          }),
+          py::arg("rays"), py::arg("rows"), py::arg("strict"), py::arg("zeros") = py::none())
+      .def("triangulation",
            [](const Incidences& self) {
-             std::vector<int> rays(self.rays());
-             std::iota(rays.begin(), rays.end(), 0);
-             return fan(self, rays, false);
+             const auto names = interruptibly([&](Stop& stop) { return self.triangulation(stop); });
+             return Array<int32_t>(names.size(), names.data());
            })
       .def("fan", fan, py::arg("rays"), py::kw_only(), py::arg("tangent"))
       .def(
@@ -78,14 +80,8 @@ void bind(py::module_& module) {
                 [&](Stop& stop) { return self.sample_fan(side(tangent), rays, stop); }));
           },
           py::arg("rays"), py::kw_only(), py::arg("tangent"))
-      .def("sample_cone",
-           [](const Incidences& self, int count) {
-             return to_arrays(
-                 interruptibly([&](Stop& stop) { return self.sample_cone(count, stop); }));
-           })
-      .def("sample_normal_fan", [](const Incidences& self, int count) {
-        return to_arrays(
-            interruptibly([&](Stop& stop) { return self.sample_normal_fan(count, stop); }));
+      .def("sample_cone", [](const Incidences& self, int count) {
+        return to_arrays(interruptibly([&](Stop& stop) { return self.sample_cone(count, stop); }));
       });
 
   py::class_<Exponents, std::shared_ptr<Exponents>>(module, "Exponents")

@@ -168,12 +168,13 @@ int Int::long_bits() const {
 
 double Int::scaled(int shift) const {
   if (!rest_) return std::ldexp(static_cast<double>(word_), -shift);
-  if (!on_heap() && !shift)
-    return sign() * (static_cast<int64_t>(rest_ >> 1) * 0x1p62 + (std::abs(word_) - kLimit));
+  // The top three half digits, rounded twice. The steps of LLL depend on these roundings.
   const Digits digits(*this);
-  const int size = static_cast<int>(digits.size);
-  const double top = digits.data[size - 1] + (size > 1 ? digits.data[size - 2] * 0x1p-64 : 0);
-  return std::ldexp(top * sign(), 64 * (size - 1) - shift);
+  const int halves = (long_bits() + 31) / 32, lowest = std::max(halves - 3, 0);
+  double top = 0;
+  for (int i = halves - 1; i >= lowest; --i)
+    top = top * 0x1p32 + static_cast<uint32_t>(digits.data[i / 2] >> 32 * (i % 2));
+  return 32 * lowest == shift ? top * sign() : std::ldexp(top * sign(), 32 * lowest - shift);
 }
 
 int64_t Int::long_mod(int64_t modulus) const {

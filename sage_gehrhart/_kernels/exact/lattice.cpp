@@ -4,6 +4,7 @@
 
 namespace gehrhart {
 
+// Checkpoints hold parts of decompositions, which depend on each rounding here.
 void reduce(Matrix& vectors, Matrix& companions, Stop& stop) {
   if (vectors.empty()) return;
   const size_t n = vectors.size(), width = vectors[0].size();
@@ -30,20 +31,18 @@ void reduce(Matrix& vectors, Matrix& companions, Stop& stop) {
       for (size_t c = 0; c < width; ++c) star[c] -= mu[j] * stars[j * width + c];
     }
     norms[k] = inner(k, k);
-    bool inexact = false;
+    bool changed = false;
     for (size_t j = k; j--;) {
       if (!std::isfinite(mu[j])) return;
       if (std::fabs(mu[j]) <= 0.51) continue;
-      const Int multiple = Int::from_double(mu[j] + std::copysign(0.5, mu[j]));
+      const double rounded = std::round(mu[j]);
+      const Int multiple = Int::from_double(rounded);
       subtract(vectors[k], multiple, vectors[j]);
       subtract(companions[k], multiple, companions[j]);
-      const double rounded = multiple.to_double();
       for (size_t i = 0; i < j; ++i) mu[i] -= rounded * mus[j * n + i];
-      mu[j] -= rounded;
-      inexact |= !multiple.below(1 << 10);
+      changed = true;
     }
-    // A large multiple cancels the leading digits of what was computed.
-    if (inexact) continue;
+    if (changed) continue;
     if (k > 0 && norms[k] < (0.95 - mu[k - 1] * mu[k - 1]) * norms[k - 1]) {
       vectors[k].swap(vectors[k - 1]);
       companions[k].swap(companions[k - 1]);

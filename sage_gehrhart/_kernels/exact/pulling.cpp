@@ -132,13 +132,9 @@ class Puller {
 
 }  // namespace
 
-Incidences::Incidences(const Matrix& rays, const Matrix& rows, size_t strict, Stop& stop)
-    : rank_(static_cast<int>(rays.at(0).size())),
-      order_(rows.size()),
-      rows_of_rays_(rows.size()),
-      rays_of_rows_(rays.size()) {
-  if (std::max(rays.size(), rows.size()) > INT32_MAX)
-    throw std::overflow_error("a cone has more than 2^31 rays or facets");
+Incidences::Zeros Incidences::zeros(const Matrix& rays, const Matrix& rows, Stop& stop) {
+  const size_t rank = rays.at(0).size();
+  const int rank_bits = Int(rank).bits();
   // Most values are told from 0 by their lowest word, and small ones all are.
   const auto append_low = [](const Vector& vector, std::vector<uint64_t>& list) {
     int bits = 0;
@@ -151,30 +147,55 @@ Incidences::Incidences(const Matrix& rays, const Matrix& rows, size_t strict, St
   std::vector<uint64_t> low_rays, low_row;
   int ray_bits = 0;
   for (const Vector& ray : rays) ray_bits = std::max(ray_bits, append_low(ray, low_rays));
-  std::vector<int> counts;
+  Zeros result;
   for (const Vector& row : rows) {
     stop.check();
     low_row.clear();
-    const bool small = append_low(row, low_row) + ray_bits + Int(rank_).bits() < 64;
-    uint64_t* set = rays_of_rows_.append();
+    const bool small = append_low(row, low_row) + ray_bits + rank_bits < 64;
+    result.emplace_back();
     for (size_t ray = 0; ray < rays.size(); ++ray)
-      if (!std::inner_product(low_row.begin(), low_row.end(), &low_rays[ray * rank_],
-                              uint64_t{0}) &&
+      if (!std::inner_product(low_row.begin(), low_row.end(), &low_rays[ray * rank], uint64_t{0}) &&
           (small || !dot(row, rays[ray])))
-        insert(set, ray);
-    counts.push_back(count(set, rays_of_rows_.words()));
+        result.back().push_back(static_cast<int>(ray));
   }
+  return result;
+}
+
+Incidences::Incidences(const Matrix& rays, const Zeros& zeros, size_t strict)
+    : rank_(static_cast<int>(rays.at(0).size())),
+      order_(zeros.size()),
+      rows_of_rays_(zeros.size()),
+      rays_of_rows_(rays.size()) {
+  if (std::max(rays.size(), zeros.size()) > INT32_MAX)
+    throw std::overflow_error("a cone has more than 2^31 rays or facets");
   std::iota(order_.begin(), order_.end(), 0);
-  const auto more = [&](int a, int b) { return counts[a] > counts[b]; };
+  const auto more = [&](int a, int b) { return zeros[a].size() > zeros[b].size(); };
   std::stable_sort(order_.begin(), order_.begin() + strict, more);
   std::stable_sort(order_.begin() + strict, order_.end(), more);
-  for (size_t ray = 0; ray < rays.size(); ++ray) rows_of_rays_.append();
-  std::vector<int> members;
-  for (size_t i = 0; i < rows.size(); ++i) {
-    members.clear();
-    append_elements(rays_of_rows_[order_[i]], rays_of_rows_.words(), members);
-    for (int ray : members) insert(rows_of_rays_[ray], i);
+  rows_of_rays_.append(rays.size());
+  rays_of_rows_.append(zeros.size());
+  for (size_t i = 0; i < zeros.size(); ++i) {
+    for (int ray : zeros[order_[i]]) {
+      if (ray < 0 || ray >= rays.size()) throw std::out_of_range("there is no such ray");
+      insert(rows_of_rays_[ray], i);
+      insert(rays_of_rows_[order_[i]], ray);
+    }
   }
+}
+
+Sets Incidences::whole() const {
+  Sets all(rays());
+  uint64_t* cone = all.append();
+  for (size_t ray = 0; ray < rays(); ++ray) insert(cone, ray);
+  return all;
+}
+
+std::vector<int32_t> Incidences::triangulation(Stop& stop) const {
+  std::vector<int32_t> result;
+  Puller puller(rays_of_rows_.words(), rank_, stop);
+  auto keep = [&] { result.insert(result.end(), puller.simplex.begin(), puller.simplex.end()); };
+  puller.pull(whole()[0], rank_, rays_of_rows_, keep);
+  return result;
 }
 
 // The cone at one ray after another, as a face to pull and the sets that cut out its facets.
@@ -237,24 +258,11 @@ std::vector<int32_t> Incidences::fan(Side side, const std::vector<int>& rays, St
 }
 
 std::vector<Incidences::Sample> Incidences::sample_cone(int count, Stop& stop) const {
-  Sets all(rows_of_rays_.size());
-  uint64_t* cone = all.append();
-  for (size_t ray = 0; ray < rows_of_rays_.size(); ++ray) insert(cone, ray);
+  const Sets all = whole();
   Puller puller(all.words(), rank_, stop);
   std::mt19937 random;
   std::vector<Sample> samples;
-  while (count--) samples.push_back(puller.descend(cone, rank_, &rays_of_rows_, random));
-  return samples;
-}
-
-std::vector<Incidences::Sample> Incidences::sample_normal_fan(int count, Stop& stop) const {
-  // Rays are drawn from evenly spread stretches of their list, which is sorted by degree.
-  std::mt19937 random;
-  std::vector<int> drawn;
-  for (int i = 0; i < count; ++i)
-    drawn.push_back(static_cast<int>((i * rays() + random() % rays()) / count));
-  std::vector<Sample> samples = sample_fan(Side::kNormal, drawn, stop);
-  for (Sample& sample : samples) sample.weight *= rays();
+  while (count--) samples.push_back(puller.descend(all[0], rank_, &rays_of_rows_, random));
   return samples;
 }
 

@@ -17,9 +17,10 @@ class Sets {
   size_t size() const { return bits_.size() / words_; }
   const uint64_t* operator[](size_t i) const { return &bits_[i * words_]; }
   uint64_t* operator[](size_t i) { return &bits_[i * words_]; }
-  uint64_t* append() {
-    bits_.resize(bits_.size() + words_);
-    return &bits_[bits_.size() - words_];
+  // Adds empty sets, and returns the first.
+  uint64_t* append(size_t count = 1) {
+    bits_.resize(bits_.size() + count * words_);
+    return bits_.data() + bits_.size() - count * words_;
   }
   void clear() { bits_.clear(); }
 
@@ -39,7 +40,14 @@ class Incidences {
 
   // The first `strict` rows are pulled first, which moves them inwards. The others follow by their
   // numbers of rays, the order that gave the fewest simplices.
-  Incidences(const Matrix& rays, const Matrix& rows, size_t strict, Stop& stop);
+  Incidences(const Matrix& rays, const Matrix& rows, size_t strict, Stop& stop)
+      : Incidences(rays, zeros(rays, rows, stop), strict) {}
+  // For each row, the rays on which it vanishes.
+  using Zeros = std::vector<std::vector<int>>;
+  Incidences(const Matrix& rays, const Zeros& zeros, size_t strict);
+
+  // Triangulates the cone itself. The result holds `rank` rays for each simplex.
+  std::vector<int32_t> triangulation(Stop& stop) const;
 
   // The cone at a ray is its normal cone, spanned by rows, or its tangent cone, spanned by the
   // edges to other rays.
@@ -52,13 +60,14 @@ class Incidences {
   // Random descents (Knuth's estimator): the mean weight estimates the number of simplices,
   // of the whole cone,
   std::vector<Sample> sample_cone(int count, Stop& stop) const;
-  // of the normal fan,
-  std::vector<Sample> sample_normal_fan(int count, Stop& stop) const;
   // or of the cone at a ray, with one descent for each entry of `rays`.
   std::vector<Sample> sample_fan(Side side, const std::vector<int>& rays, Stop& stop) const;
 
  private:
   class VertexCone;
+
+  static Zeros zeros(const Matrix& rays, const Matrix& rows, Stop& stop);
+  Sets whole() const;
 
   int rank_;
   // Element i of the sets of rows is row order_[i].

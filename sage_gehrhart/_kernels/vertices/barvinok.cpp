@@ -36,6 +36,7 @@ struct Barvinok::Limits {
   int64_t threshold, most;
   // if the orders of their characters divide this number, as all do for 0.
   int64_t roots_order;
+  bool pairs = false;
 
   static Limits normal(int rank, int64_t roots_order) {
     return {Barvinok::threshold(rank), 1 << 17, roots_order};
@@ -69,12 +70,14 @@ void Barvinok::decompose(const Basis& basis, const Matrix& forms, const Vector& 
 
 void Barvinok::decompose_tangent(const Basis& basis, const Matrix& edges, const Matrix& lattice,
                                  int64_t limit, Part part) const {
-  split({limit, limit, 0}, basis, edges, lattice, 1, part, 0);
+  split({limit, limit, 0, true}, basis, edges, lattice, 1, part, 0);
 }
 
 // A vector's coefficients are the new determinants, and centring them at least halves the old one.
-// The candidates are the reduced basis, and the sums and differences of two of its vectors.
-bool Barvinok::find_short_vector(const Basis& basis, const Matrix& rows, Level& level) const {
+// The candidates are the reduced basis and, with `pairs`, the sums and differences of two vectors.
+// Checkpoints hold parts of decompositions, so another choice needs another version of the job.
+bool Barvinok::find_short_vector(const Basis& basis, const Matrix& rows, bool pairs,
+                                 Level& level) const {
   const Int& determinant = basis.determinant();
   const int rank = basis.rank(), scale = std::max(determinant.bits() - 900, 0);
   const size_t count = level.lattice.size();
@@ -113,7 +116,7 @@ bool Barvinok::find_short_vector(const Basis& basis, const Matrix& rows, Level& 
     if (score > 0 && score < best.score) best = {score, first, second, sign};
   };
   for (size_t i = 0; i < count; ++i) consider(i, i, 0);
-  for (size_t i = 0; i < count; ++i)
+  for (size_t i = 0; pairs && i < count; ++i)
     for (size_t k = 0; k < i; ++k)
       for (int sign : {1, -1}) consider(i, k, sign);
   if (best.score == HUGE_VAL) return false;
@@ -124,7 +127,7 @@ bool Barvinok::find_short_vector(const Basis& basis, const Matrix& rows, Level& 
   bool positive = false;
   for (int j = 0; j < rank; ++j) {
     if (j == degree_row_) continue;
-    if (half < abs(coefficients[j])) {
+    if (!(abs(coefficients[j]) < half)) {
       Int centred = centre(coefficients[j]);
       subtract(shortest, (coefficients[j] - centred) / determinant, rows[j]);
       coefficients[j] = std::move(centred);
@@ -145,7 +148,7 @@ void Barvinok::split(const Limits& limits, const Basis& basis, const Matrix& row
   if (levels_.size() == depth) levels_.emplace_back();
   Level& level = levels_[depth];
   level.lattice = lattice;
-  const bool found = find_short_vector(basis, rows, level);
+  const bool found = find_short_vector(basis, rows, limits.pairs, level);
   const Vector& coefficients = level.shortest_coefficients;
   int children = 0;
   double total = 0;

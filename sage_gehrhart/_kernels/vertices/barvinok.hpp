@@ -51,7 +51,7 @@ class Barvinok {
     Matrix child_rows;
   };
 
-  bool find_short_vector(const Basis& basis, const Matrix& rows, Level& level) const;
+  bool find_short_vector(const Basis& basis, const Matrix& rows, bool pairs, Level& level) const;
   void split(const Limits& limits, const Basis& basis, const Matrix& rows, const Matrix& lattice,
              int sign, Part part, size_t depth) const;
 
