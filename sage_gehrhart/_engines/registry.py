@@ -1,12 +1,13 @@
 """The engines, in the order in which the planner asks them."""
 
-from . import moments, points, reduct, simplotope
+from . import moments, placing, points, reduct, simplotope
 from .listing import patching, search
 from .residues import engine as residues
 from .transfer import engine as transfer
 from .vertices import engine as vertices
 
 ENGINES = (
+    placing.ENGINE,
     simplotope.ENGINE,
     points.ENGINE,
     moments.ENGINE,

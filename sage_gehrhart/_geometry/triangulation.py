@@ -1,4 +1,4 @@
-"""Triangulations of a monoid's cone, by Normaliz, and of its normal fan."""
+"""Triangulations of a monoid's cone, by Normaliz."""
 
 from __future__ import annotations
 
@@ -42,14 +42,6 @@ def _require_room(simplices: float, bytes_each: int, what: str) -> None:
         f"{what} with about {simplices:.1g} simplices",
         "plan() shows whether another engine does better",
     )
-
-
-def normal_fan(monoid: GradedMonoid) -> NDArray[np.int32]:
-    """Triangulate the normal fan. Each simplex is a ray's index, and then indices of rows."""
-    if comb(len(monoid.rows), monoid.rank - 1) > _ALWAYS_FITS:
-        count = monoid.incidences.sample_normal_fan(24)[0].mean()
-        _require_room(count, 100 + 16 * monoid.rank, "the normal fan")
-    return monoid.incidences.normal_fan().reshape(-1, monoid.rank)
 
 
 def triangulate(monoid: GradedMonoid) -> Triangulation:

@@ -5,6 +5,7 @@ from .linear.bindings import *
 from .listing.bindings import *
 from .moments.bindings import *
 from .parametric.bindings import *
+from .placing.bindings import *
 from .residues.bindings import *
 from .simplotope.bindings import *
 from .transfer.bindings import *

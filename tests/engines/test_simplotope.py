@@ -56,7 +56,11 @@ def test_against_dirichlet(seed, monkeypatch):
     rows, change, shift = disguised(random, dimensions, reach)
     ring = PolynomialRing(QQ, sum(dimensions), "x")
     x = ring.gens()
-    weight = (ring(5), x[0] ** 2 * x[-1] - x[1] / 2 + 7, (x[0] + x[-1] - 2) ** (4 if reach < 2**60 else 2))[seed // 6 % 3]
+    weight = (
+        ring(5),
+        x[0] ** 2 * x[-1] - x[1] / 2 + 7,
+        (x[0] + x[-1] - 2) ** (4 if reach < 2**60 else 2),
+    )[seed // 6 % 3]
     redundant = [[row[0] + 1, *row[1:]] for row in rows[:1]]
     ehrhart = GeneralizedEhrhart.from_constraints(rows[1:] + redundant, [], weight, strict=rows[:1])
     pulled_back = ring(weight(*(change.inverse() * (vector(x) - shift))))

@@ -137,7 +137,10 @@ class VertexOffer(SummedOffer[VertexSolver]):
                     estimates[i] = estimate(*sides[int(i)], descend=True)
             cheaper = estimates[-1].seconds < estimates[0].seconds
             least = np.minimum(estimates[0].seconds, estimates[-1].seconds)
-            if Runner.current().saves and estimates[0].seconds.sum() < _WORTH_RESTARTING * least.sum():
+            if (
+                Runner.current().saves
+                and estimates[0].seconds.sum() < _WORTH_RESTARTING * least.sum()
+            ):
                 cheaper[:] = False
             best = Estimate(*np.where(cheaper, estimates[-1], estimates[0]))
             self._tangent_rays = [ray for ray, chosen in zip(rays, cheaper, strict=True) if chosen]
