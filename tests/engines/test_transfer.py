@@ -11,12 +11,14 @@ import pytest
 from reference import build, cases, rational, stored_series, t
 
 from sage_gehrhart._base.budget import Budget, OverBudget
-from sage_gehrhart._engines.interface import SERIES, Goal, Request
+from sage_gehrhart._base.vectors import unit
+from sage_gehrhart._engines.interface import INTEGRAL, SERIES, Goal, Request
 from sage_gehrhart._engines.transfer import job
 from sage_gehrhart._engines.transfer.engine import ENGINE
 from sage_gehrhart._geometry.region import Region
 from sage_gehrhart._kernels import _native
 from sage_gehrhart._runtime.runner import Runner
+from sage_gehrhart._weight.weight import Weight
 
 SMALL, REACH = cases("small"), cases("reach")
 BY_ROWS = [name for name, case in REACH.items() if "ieqs" in case]
@@ -235,6 +237,22 @@ def test_plane_partitions_in_a_box(polytope, sides):
         assert polynomial(k) == families.plane_partitions(*sides, k)
 
 
+@pytest.mark.parametrize("seed", range(10))
+def test_chain_polytopes(seed):
+    random = Random(seed)
+    case = families.chain_polytope(
+        *random.choice((families.grid(2, 3), families.random_tree(6, seed)))
+    )
+    above, below = random.randint(1, 3), random.randint(1, 3)
+    case["ieqs"] = [[above * row[0], *[below * c for c in row[1:]]] for row in case["ieqs"]]
+    case["weight"] = "x1*x2 + x6" if seed % 3 == 0 else "3"
+    ehrhart = build(case)
+    ehrhart.series(**OPTIONS)
+    expected = [listed(case, k, [range(k * above // below + 1)] * 6) for k in range(3)]
+    assert ehrhart.coefficients(3) == expected
+    assert ehrhart.series() == build(case).series(algorithm="moments")
+
+
 def test_gelfand_tsetlin_patterns_count_a_dimension():
     top = [5, 3, 3, 2, 0]
     polynomial = build(families.gelfand_tsetlin(top)).quasipolynomial(**OPTIONS)
@@ -252,6 +270,15 @@ def test_the_volume_of_a_flow_polytope_is_a_product_of_catalan_numbers():
 def test_birkhoff_volumes(n):
     ehrhart = build(families.shuffled(families.birkhoff(n), 0))
     assert ehrhart.integral(**OPTIONS) == rational(families.BIRKHOFF_VOLUMES[n])
+
+
+@pytest.mark.parametrize("grading, scale", [([1] * 5 + [0] * 20, 1), ([1] * 25, 5**16)])
+def test_birkhoff_as_a_cone_of_equal_sums(grading, scale):
+    first, *others = families.birkhoff(5)["eqns"]
+    eqns = [[a - b for a, b in zip(row, first, strict=True)] for row in others]
+    case = families.shuffled({"ieqs": families.signs(25), "eqns": eqns, "grading": grading}, 0)
+    assert build(case).integral(**OPTIONS) * scale == rational(families.BIRKHOFF_VOLUMES[5])
+    assert ENGINE.offer(request(case, SERIES), Budget()).seconds < 0.1
 
 
 def test_an_integral_of_many_factors_with_constants():
@@ -272,6 +299,13 @@ def test_series_and_integrals_of_random_weights(seed):
     assert ehrhart(7) == listed(case, 7, [range(8)] * 4)
     assert ehrhart.series() == build(case).series(algorithm="moments")
     assert ehrhart.integral(**OPTIONS) == build(case).integral(algorithm="moments")
+
+
+@pytest.mark.parametrize("size", [1, 3])
+def test_a_weight_that_vanishes_once_the_degree_is_put_in(size):
+    asked = request(families.cube(size), INTEGRAL)
+    asked.weight = Weight.from_terms({unit(size, size + 1): 1, (0,) * (size + 1): -1}, size + 1)
+    assert ENGINE.offer(asked, Budget()).integral(Runner(bytes, threads=1)) == 0
 
 
 def test_moments():

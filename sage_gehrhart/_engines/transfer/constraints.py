@@ -11,15 +11,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from enum import IntEnum
 from fractions import Fraction
 from functools import cached_property
-from math import gcd, lcm
+from math import lcm
 from typing import NamedTuple
 
 from ..._base.vectors import Rows, Vector, direction, dot, negated, primitive, unit
 from ..._geometry.system import System, kernel
 from ..._kernels import _native
-
-#: Variables in increasing order, with their nonzero coefficients.
-Form = tuple[tuple[int, int], ...]
+from .sparse import Form, form_of, linear_part, short_equations, shortened
 
 #: Redundant rows are sought if the long rows times their entries are fewer than this.
 _MOST_PRESOLVED = 200_000
@@ -53,12 +51,7 @@ class Row(NamedTuple):
     @property
     def linear(self) -> Form:
         """The other coefficients."""
-        return self.form[self.form[0][0] == 0 :]
-
-
-def _sparse(row: Sequence[int]) -> Form:
-    divisor = gcd(*row)
-    return tuple([(i, c // divisor) for i, c in enumerate(row) if c])
+        return linear_part(self.form)
 
 
 def _congruences(lattice: Rows) -> Iterator[tuple[list[int], int]]:
@@ -101,9 +94,8 @@ class Constraints:
         #: Each integer point of the span has this multiple in the lattice.
         self.exponent = 1
 
-        equations = self._rows(system.equations, Relation.EQUATION)
-        if not self._dilates:
-            equations.append(Row(_sparse(direction((-self.step, *d.grading))), Relation.EQUATION))
+        self._equations = self._short_equations()
+        equations = [Row(form, Relation.EQUATION) for form in self._equations]
         strict = set(self._strict)
         inequalities = _inequalities(system)
         self._closed = [row for row in inequalities if row not in strict]
@@ -131,16 +123,32 @@ class Constraints:
     def _renumbered(self, row: Sequence[int]) -> Vector:
         return (row[-1] * self.step, *row[:-1]) if self._dilates else (0, *row)
 
+    def _short_equations(self) -> list[Form]:
+        system, grading = self.system, self.system.description.grading
+        rows = list(map(self._renumbered, system.equations))
+        if not self._dilates:
+            rows.append(direction((-self.step, *grading)))
+        forms = [form_of(enumerate(row)) for row in rows if any(row)]
+        if len(forms) < 2:
+            return forms
+        points = [(int(dot(grading, b)) // self.step, *b) for b in system.basis]
+        return short_equations(forms, points)
+
     def _rows(self, rows: Iterable[Vector], relation: Relation) -> list[Row]:
-        forms = dict.fromkeys(_sparse(self._renumbered(row)) for row in rows)
-        return [Row(form, relation) for form in forms if form]
+        forms = []
+        for row in rows:
+            form = form_of(enumerate(self._renumbered(row)))
+            # A long row may be a bound or a difference in disguise; others are best left as given.
+            short = shortened(form, self._equations) if len(linear_part(form)) > 2 else form
+            forms.append(short if len(linear_part(short)) <= 2 else form)
+        return [Row(form, relation) for form in dict.fromkeys(forms) if form]
 
     def _add_congruence(self, form: Vector, modulus: int) -> None:
         self.exponent = lcm(self.exponent, modulus)
         half = (modulus - 1) // 2
         if any(residues := [(c + half) % modulus - half for c in form]):
-            padding = [0] * (self.variables - len(form))
-            self.rows.append(Row(_sparse([*residues, *padding, -modulus]), Relation.EQUATION))
+            terms = [*enumerate(residues), (self.variables, -modulus)]
+            self.rows.append(Row(form_of(terms), Relation.EQUATION))
             self.variables += 1
 
     def _add_extents(self) -> None:

@@ -15,6 +15,7 @@ from math import factorial, prod
 import numpy as np
 
 from ..._base.budget import Budget, OverBudget
+from ..._geometry.region import Region
 from ..._input.description import Description
 from ..._kernels import _native
 from ..._results.cyclotomic import exponents_of, totient_sum
@@ -91,12 +92,16 @@ class TransferOffer(Offer):
             raise Unsuitable("the set has no point of positive degree")
         _require_time_to_read(system.description, budget)
         self._goal, self._step = goal, step = request.goal, system.step
-        self._constraints = constraints = Constraints(system, closed=goal == INTEGRAL)
+        constraints = Constraints(system, closed=goal == INTEGRAL)
+        packing = Packing(constraints)
+        if request.weight.degree_bound == 0 and not request.monomials:
+            if simpler := packing.order_polytope():
+                constraints = Constraints(Region(simpler).system(), closed=False)
+        self._constraints = constraints
         self._weights = weights = Weights(request, constraints)
         decline_if_tangled(weights)
         self._colours = weights.colours()
         self._system = _native.TransferSystem(rows=constraints.rows, colours=self._colours)
-        packing = Packing(constraints)
 
         #: The degrees on each side, divided by the step, and the least that may have points.
         self._degrees: dict[Side, range] = {}
@@ -199,7 +204,7 @@ class TransferOffer(Offer):
     @property
     def details(self) -> str:
         degrees = sum(map(len, self._degrees.values()))
-        size = "about" if self._search.measured else "at most about"
+        size = "about" if self._search.measured else "perhaps"
         return f"{size} {rough(self._states)} states in {degrees:,} degree{'s' * (degrees > 1)}"
 
     def _units(self, primes: int) -> list[Unit]:

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 
+from ..._input.description import Description
 from .constraints import Constraints, Relation
 
 #: Sets of variables are the bits of an integer. A graph has the neighbours of each variable.
@@ -62,6 +64,7 @@ class Packing:
     """Rows that bound sums of nonnegative variables by one multiple of the degree, if they do."""
 
     def __init__(self, constraints: Constraints) -> None:
+        self._constraints = constraints
         self._sets: set[int] = set()
         self._graph: Graph = {}
         variables = range(1, constraints.coordinates + 1)
@@ -75,6 +78,7 @@ class Packing:
                 ratios |= {(sign * row.constant, sign * c) for _, c in row.linear}
                 self._sets.add(sum(1 << v for v, _ in row.linear))
         if len(ratios) == 1 and min(ratios)[0] > 0 > min(ratios)[1]:
+            self._ratio = min(ratios)
             self._graph = dict.fromkeys(variables, 0)
             for bits in self._sets:
                 for v in _members(bits):
@@ -85,7 +89,7 @@ class Packing:
         """A partial order in which the variables that share a row are the comparable ones."""
         return _transitive_orientation(self._graph) if self._graph else None
 
-    @property
+    @cached_property
     def is_perfect(self) -> bool:
         """Whether the rows are known to be a perfect graph's cliques, and so integral."""
         if not self._graph:
@@ -95,3 +99,25 @@ class Packing:
         if self.order is None and _transitive_orientation(complement) is None:
             return False
         return all(clique in self._sets for clique in _maximal_cliques(self._graph))
+
+    def order_polytope(self) -> Description | None:
+        """
+        If this is a closed chain polytope, return the order polytope of the same poset.
+
+        By Stanley's transfer map it has as many points in each degree, and it has far fewer rows.
+        """
+        system = self._constraints.system
+        d = system.description
+        plain = d.polytope and d.lattice is None and not d.strict and system.rank == d.ambient
+        if not plain or self.order is None or not self.is_perfect:
+            return None
+        above, below = dict.fromkeys(self._graph, 0), dict.fromkeys(self._graph, 0)
+        for u, v in self.order:
+            above[u] |= 1 << v
+            below[v] |= 1 << u
+        constant, coefficient = self._ratio
+        rows = [{u: -1, v: 1} for u, v in self.order if not above[u] & below[v]]
+        rows += [{v: 1} for v in below if not below[v]]
+        rows += [{v: coefficient, d.ambient: constant} for v in above if not above[v]]
+        places = range(1, d.ambient + 1)
+        return replace(d, inequalities=tuple(tuple([r.get(v, 0) for v in places]) for r in rows))

@@ -18,9 +18,10 @@ import numpy as np
 
 from ..._base.vectors import Vector
 from ..._results.cyclotomic import divisors
-from .constraints import Constraints, Form
+from .constraints import Constraints
 from .perfect import Packing
-from .unimodular import denominator, up_to_sign
+from .sparse import Form, up_to_sign
+from .unimodular import denominator
 
 #: For each e > 1, a bound on 1 + the dimension of the faces whose index e divides, if any.
 Faces = dict[int, int]

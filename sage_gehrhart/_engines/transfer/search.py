@@ -143,6 +143,8 @@ class Search:
         self._constraints, self._system, self._packing = constraints, system, packing
         self._top, self._least, self._heights, self._burden = top, least, heights, burden
         self._spent = 0.0
+        #: What the first order takes at most.
+        self._most_seconds = inf
         #: The latest estimate of all the work, and whether it rests on finished diagrams.
         self.seconds, self.measured = inf, False
         #: If it does not: the memory that the largest diagram takes at least.
@@ -182,6 +184,7 @@ class Search:
         # A small problem is done before other orders are even found.
         first = Arrangement(tuple(self._system.parents(self._system.greedy_order(_SLOTS, [], 0))))
         best = self._probe(first, self._top.last - self._least)
+        self._most_seconds = self._seconds(best)
         yield self._spend(best.diagram.overhead)
         _advance(best.diagram, _FIRST_TRY * per_order / best.scales(self._heights).sum())
         yield self._spend(best.diagram.work)
@@ -287,6 +290,8 @@ class Search:
             known = leader.work > 2 * _SHARE * leader.projected_work
             if limit >= _LONGEST_PROBE or (final and known and self._spent > _SHARE * self.seconds):
                 return probes
+            if final and self._spent > _SHARE * self._most_seconds:
+                return [self._probe(probes[0].arrangement, probes[0].height)]
             limit *= 3
             # Projections miss the states that die, so how far an order has come counts as well.
             furthest = sorted(probes, key=lambda probe: -probe.diagram.layers)

@@ -5,15 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from math import lcm
 
-from .constraints import Form
+from .sparse import Form, up_to_sign
 
 #: The tests that compare all pairs of rows take at most this many.
 _MOST_PAIRED = 400
-
-
-def up_to_sign(form: Form) -> Form:
-    """Return the form or its opposite, whichever starts with a positive coefficient."""
-    return form if form[0][1] > 0 else tuple([(i, -c) for i, c in form])
 
 
 def denominator(rows: Iterable[Form]) -> int | None:

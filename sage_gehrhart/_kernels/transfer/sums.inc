@@ -161,7 +161,7 @@ class LayerSums {
   void multiply_children(const std::vector<const Vec*>& below, const std::vector<size_t>& widths,
                          size_t position, Vec* result) {
     if (below.empty()) {
-      *result = one();
+      std::fill_n(result, ins_, one());
       return;
     }
     const Modulus m = field_;
