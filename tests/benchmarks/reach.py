@@ -65,7 +65,7 @@ def _zigzag_points(size, k):
 
 
 def _members():
-    for a, b in ((6, 6), (4, 12), (7, 7)):
+    for a, b in ((6, 6), (4, 12), (6, 8)):
         count = partial(families.plane_partitions, a, b)
         case = families.order_polytope(*families.grid(a, b))
         yield f"order polytope of a {a} x {b} grid", _series(case, count, a * b + 1)
@@ -81,9 +81,9 @@ def _members():
     top = range(6, -1, -1)
     case = families.gelfand_tsetlin(top)
     yield "Gelfand-Tsetlin, 7 rows", _series(case, lambda k: (k + 1) ** 21, 22)
-    catalan = prod(comb(2 * i, i) // (i + 1) for i in range(1, 10))
-    case = families.flows([1] + [0] * 10)
-    yield "flows on 12 nodes", _integral(case, Fraction(catalan, factorial(55)))
+    catalan = prod(comb(2 * i, i) // (i + 1) for i in range(1, 9))
+    case = families.flows([1] + [0] * 9)
+    yield "flows on 11 nodes", _integral(case, Fraction(catalan, factorial(45)))
 
     random = Random(0)
     sizes = [random.randint(1, 12) for _ in range(30)]

@@ -308,6 +308,12 @@ def test_a_weight_that_vanishes_once_the_degree_is_put_in(size):
     assert ENGINE.offer(asked, Budget()).integral(Runner(bytes, threads=1)) == 0
 
 
+def test_opposite_open_sides_have_no_reciprocity():
+    case = {**families.cube(2), "strict": [[0, 1, 0], [1, -1, 0]]}
+    # There are (k - 1)(k + 1) points for k > 0.
+    assert build(case).series(**OPTIONS) == t**2 * (3 - t) / (1 - t) ** 3
+
+
 def test_moments():
     case = {**families.hypersimplex(4, 2), "weight": "x1 + 2*x4"}
     for exponents, series in build(case).moments(2, **OPTIONS).items():

@@ -191,11 +191,10 @@ class TransferOffer(Offer):
         vectors = self._vectors
         self._times = scales * (one.building + vectors * one.summing)
         self._times += np.where(scales > 0, one.layout + vectors * one.preparing, 1e-4)
-        # Only what is known, rather than feared, is a reason to refuse.
-        search = self._search
-        self._bytes = (
-            one.bytes * np.sort(scales)[::-1] if search.measured else np.array([search.least_bytes])
-        )
+        # Refusals rest on the low end of the estimate; the kernel stops short of the rest.
+        self._bytes = np.array([self._search.least_bytes])
+        if self._search.measured:
+            self._bytes = one.bytes / 2 * np.sort(scales)[::-1]
         self._states = one.states * float(scales.sum())
         columns = sum(map(len, self._degrees.values())) * len(self._weights.outputs)
         self.seconds = float(self._times.sum()) + columns * vectors * (2e-6 + 2e-7 * vectors) + 1e-3

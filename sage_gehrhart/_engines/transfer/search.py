@@ -217,7 +217,7 @@ class Search:
 
     def _climb(self, field: list[Arrangement]) -> Generator[float, None, Probe]:
         top = self._top.last - self._least
-        height, lower = min(top, 2), None
+        height, lower, exponent = min(top, 2), None, inf
         self.measured, self.least_bytes = False, 0.0
         field = yield from self._with_loose_boxes(field, height)
         while True:
@@ -240,7 +240,12 @@ class Search:
                 yield self._spend(lower.diagram.work)
             if lower is not None and work > lower.diagram.work > 0:
                 ratio = (height + _SHIFT) / (lower.height + _SHIFT)
-                best.exponent = log(work / lower.diagram.work, ratio)
+                before, exponent = exponent, log(work / lower.diagram.work, ratio)
+                best.exponent = exponent
+                if exponent > before:
+                    # A power that has grown will go on growing.
+                    steps = log((top + _SHIFT) / (height + _SHIFT), ratio) / 2
+                    best.exponent += min((exponent - before) * steps, exponent / 5)
                 self.measured |= work > _TELLING or 3 * height > top
             self.measured |= height == top
             if self.measured or work > _LONGEST_PROBE / 10:
