@@ -106,7 +106,7 @@ def _moderate_denominator(*poles: tuple[int, int]) -> Polynomial:
 
 def times_denominator(series: Polynomial, poles: Poles, length: int) -> Polynomial:
     """Multiply a power series by the product of the Psi_e^m, modulo t^length."""
-    if _is_moderate(poles):
+    if length > 0 and _is_moderate(poles):
         return series._mul_trunc_(_denominator(poles), length)
     return times_product(series, exponents_of(poles), length)
 

@@ -82,3 +82,5 @@ def run_on_threads(job: Job, ledger: Ledger, count: int, tick: Callable[[], None
             if threads[-1].is_alive():
                 threads[-1].join()
             threads.pop()
+        while not outcomes.empty():
+            outcomes.get()

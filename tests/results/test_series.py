@@ -258,3 +258,10 @@ def test_values_that_hide_the_common_factor():
     for cofactor in (t - point, t + point - 2, R((point**2 - 1) ** 3)):
         series = Series.from_product((1 + t) * cofactor, {2: 2, 3: 1})
         assert series.poles == {1: 3, 2: 1, 3: 1} and series.numerator == cofactor
+
+
+@pytest.mark.parametrize("length", [0, 1, 9])
+@pytest.mark.parametrize("order", [3, 1009])
+def test_a_truncated_product_with_the_denominator(length, order):
+    found = cyclotomic.times_denominator(1 + 2 * t, {1: 2, order: 1}, length)
+    assert found == ((1 + 2 * t) * (1 - t) * (1 - t**order)).truncate(length)
