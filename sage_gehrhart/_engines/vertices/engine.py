@@ -35,8 +35,10 @@ from .solver import VertexSolver
 _SAMPLES, _THOROUGH_SAMPLES = 24, 300
 #: The tangent side is looked at if the normal side takes longer than this many seconds.
 _WORTH_COMPARING = 0.002
+#: Descents through the decompositions of a thorough sample pay from this many seconds on.
+_WORTH_MORE_DESCENTS = 3.0
 #: The formula for a decomposition is taken to overstate its size by no more than this factor.
-_HOPELESS = 1000
+_HOPELESS = 300
 #: A checkpoint may hold work on the normal cones, which only a gain of this factor makes up for.
 _WORTH_RESTARTING = 10
 
@@ -70,7 +72,7 @@ class VertexOffer(SummedOffer[VertexSolver]):
     ) -> None:
         super().__init__(request, monoid, solvers)
         self.seconds = self.simplices = self.volume = 0.0
-        self._rival = rival
+        self._rival, self._descended = rival, False
         #: The rays of the estimate, and those of them whose tangent cones are the cheaper ones.
         self._rays: Sequence[int] = ()
         self._tangent_rays: list[int] = []
@@ -78,7 +80,9 @@ class VertexOffer(SummedOffer[VertexSolver]):
         if self._waves > HUGE_DEGREE:
             self.seconds = inf
         elif solvers:
-            self._sample(_THOROUGH_SAMPLES if request.thorough else _SAMPLES)
+            self._sample(_SAMPLES)
+            if request.thorough and not (self._descended and self.seconds < _WORTH_MORE_DESCENTS):
+                self._sample(_THOROUGH_SAMPLES)
 
     def _sample(self, samples: int) -> None:
         # The vertices' parts in the work differ far more than those of the simplices do.
@@ -135,6 +139,7 @@ class VertexOffer(SummedOffer[VertexSolver]):
                 plausible = estimates[i].seconds < _HOPELESS * least
                 if plausible.any() and least.sum() < _HOPELESS * self._rival:
                     estimates[i] = estimate(*sides[int(i)], descend=True)
+                    self._descended = True
             cheaper = estimates[-1].seconds < estimates[0].seconds
             least = np.minimum(estimates[0].seconds, estimates[-1].seconds)
             if (
@@ -191,12 +196,12 @@ class VertexOffer(SummedOffer[VertexSolver]):
         if not self.solvers:
             return
         everyone, first = range(len(self.monoid.rays)), self.solvers[0]
-        # A checkpoint resumes only if the sides are the same, however the offer came about.
-        if self.request.thorough and not first.for_integral or self.seconds > self._rival:
-            seconds, self._rival = self.seconds, inf
+        self._rival = inf
+        if Runner.current().saves and not first.for_integral:
+            # A checkpoint resumes only if the sides are the same, however the offer came about.
+            seconds = self.seconds
             self._sample(_SAMPLES)
             self.seconds = min(self.seconds, seconds)
-        self._rival = inf
         if self._tangent_rays and len(self._rays) < len(everyone):
             self._compare(everyone, 2)
         self._triangulate()
