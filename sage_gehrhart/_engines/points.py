@@ -22,6 +22,10 @@ from .tree import Costs, Integrand, TreeOffer, TreeSolver
 LEAST_DEGREE = 8
 #: The kernel multiplies factors exactly while their product stays below this.
 _EXACT = 1 << 45
+_REFUSAL = (
+    f"the 'points' engine takes products of at least {LEAST_DEGREE} linear factors with values "
+    "below 2^45; use algorithm='auto'"
+)
 
 
 class PointSolver(TreeSolver):
@@ -99,13 +103,12 @@ def _solver(summand: Summand) -> PointSolver | None:
 
 
 def _offer(request: Request, budget: Budget) -> Offer:
+    if request.weight.degree_bound < LEAST_DEGREE:
+        raise Unsuitable(_REFUSAL)
     monoid, parts = summands(request, budget)
     found = list(map(_solver, parts))
     if not any(found):
-        raise Unsuitable(
-            f"the 'points' engine takes products of at least {LEAST_DEGREE} linear factors with "
-            "values below 2^45; use algorithm='auto'"
-        )
+        raise Unsuitable(_REFUSAL)
     request.notes["points"] = True
     # Summands of another kind go over the same tree.
     solvers = [s or moment_solver(request, part) for s, part in zip(found, parts, strict=True)]

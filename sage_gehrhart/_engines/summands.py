@@ -82,8 +82,8 @@ class Summand:
         )
 
 
-def summands(request: Request, budget: Budget) -> tuple[GradedMonoid, list[Summand]]:
-    """Return the monoid, and the products that do not vanish on it. All engines get the same."""
+def monoid_for(request: Request, budget: Budget) -> GradedMonoid:
+    """Return the monoid, of positive rank, if the budget allows for its hull."""
     if not request.with_vertices:
         raise Unsuitable("this formulation has too many vertices")
     for_values = request.goal.kind == "values" or request.for_values
@@ -95,6 +95,12 @@ def summands(request: Request, budget: Budget) -> tuple[GradedMonoid, list[Summa
     monoid = request.region.monoid(budget.seconds * (4 if likely else 1))
     if monoid.rank == 0:
         raise Unsuitable("the set has no point of positive degree")
+    return monoid
+
+
+def summands(request: Request, budget: Budget) -> tuple[GradedMonoid, list[Summand]]:
+    """Return the monoid, and the products that do not vanish on it. All engines get the same."""
+    monoid = monoid_for(request, budget)
     if Summand not in request.notes:
         degree = request.weight.degree_bound
         if (

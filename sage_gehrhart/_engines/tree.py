@@ -32,6 +32,8 @@ T = TypeVar("T")
 AT_ZERO, AT_INFINITY, INTEGRATING = range(3)
 #: A unit takes at most this many primes, which fill the widest vector.
 _PRIMES_PER_UNIT = 8
+#: For a job of fewer seconds, a better triangulation saves less than Normaliz takes to find it.
+_SHORT = 0.1
 
 
 class Integrand(NamedTuple):
@@ -255,7 +257,7 @@ class TreeOffer(SummedOffer[TreeSolver]):
         )
 
     def refine(self) -> None:
-        triangulation = triangulate(self.monoid)
+        triangulation = triangulate(self.monoid, self.simplices if self.seconds < _SHORT else None)
         for solver in self.solvers:
             solver.triangulation = triangulation
         if self.request.goal != INTEGRAL and len(triangulation.simplices) > 1:

@@ -139,7 +139,9 @@ class GradedMonoid:
     @cached_property
     def incidences(self) -> _native.Incidences:
         """Which of ``rows`` vanish on which rays."""
-        return _native.Incidences(self.rays, self.rows, len(self.strict))
+        on_edges = self.rank == 3 and len(self.rays) > 100 and not self.strict
+        zeros = [self.edges[row] for row in self.rows] if on_edges else None
+        return _native.Incidences(self.rays, self.rows, len(self.strict), zeros)
 
     @cached_property
     def edges(self) -> dict[Vector, list[int]]:

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from .._base.vectors import Rows, Vector, dot, negated
 from .._kernels import _native
 from .._runtime.memory import require_memory
+from .._runtime.runner import Runner
 from .monoid import GradedMonoid
 from .normaliz import query
 
@@ -18,6 +19,7 @@ from .normaliz import query
 _MANY_SIMPLICES = 200
 #: With no more subsets than this to choose simplices from, no estimate is needed.
 _ALWAYS_FITS = 10**7
+_MOST_PULLED = 20_000
 
 
 class Triangulation(NamedTuple):
@@ -29,8 +31,10 @@ class Triangulation(NamedTuple):
 
 def estimate_triangulation(monoid: GradedMonoid, samples: int = 8) -> tuple[float, float]:
     """Estimate the number of simplices and the sum of their determinants, by random descents."""
-    simplicial = len(monoid.rays) == monoid.rank
-    shares, simplices = monoid.incidences.sample_cone(1 if simplicial else samples)
+    if monoid.rank <= 3 or len(monoid.rays) == monoid.rank:
+        sizes = _native.determinants(*triangulate(monoid))[0]
+        return len(sizes), float(sizes.sum())
+    shares, simplices = monoid.incidences.sample_cone(samples)
     counts = [min(share, 1e50) / len(shares) for share in shares.tolist()]
     determinants = _native.determinants(monoid.rays, simplices)[0].tolist()
     return sum(counts), dot(counts, determinants)
@@ -44,14 +48,21 @@ def _require_room(simplices: float, bytes_each: int, what: str) -> None:
     )
 
 
-def triangulate(monoid: GradedMonoid) -> Triangulation:
-    """Triangulate the cone of a monoid of positive rank with its extreme rays."""
+def triangulate(monoid: GradedMonoid, few: float | None = None) -> Triangulation:
+    """
+    Triangulate the cone of a monoid of positive rank with its extreme rays.
+
+    ``few`` is the estimated number of simplices of a job so short that calling Normaliz would show.
+    """
     if len(monoid.rays) == monoid.rank:
         return Triangulation(monoid.rays, np.arange(monoid.rank, dtype=np.int32)[None, :])
     if monoid.rank == 3:
         # Asking Normaliz to join a polygon's first vertex to its edges doubles a small job's time.
         triangles = sorted([0, *edge] for edge in monoid.edges.values() if edge[0])
         return Triangulation(monoid.rays, np.array(triangles, dtype=np.int32))
+    if few is not None and few < _MOST_PULLED and not Runner.current().saves:
+        pulled = monoid.incidences.triangulation().reshape(-1, monoid.rank)
+        return Triangulation(monoid.rays, pulled)
     if comb(len(monoid.rays), monoid.rank) > _ALWAYS_FITS:
         _require_room(estimate_triangulation(monoid)[0], 300 + 40 * monoid.rank, "a triangulation")
     inputs = {"cone": monoid.rays, "grading": [monoid.grading]}

@@ -1,6 +1,7 @@
 // The moment engine's names in Python; bindings.pyi describes them. A Tree is built once from a
 // triangulation. MomentUnits joins it to a weight and to primes, and runs one unit at a time.
 #include "../python/binding.hpp"
+#include "hilbert.hpp"
 #include "units.hpp"
 
 namespace gehrhart {
@@ -20,6 +21,17 @@ std::shared_ptr<Tree> make_tree(Matrix generators, const Array<int32_t>& simplic
   return interruptibly([&](Stop& stop) {
     return std::make_shared<Tree>(std::move(generators), rows, strict, order, stop);
   });
+}
+
+std::optional<std::pair<Vector, std::map<int, int>>> count(
+    const Matrix& generators, const Array<int32_t>& simplices, const Matrix& strict,
+    const Vector& order, const std::vector<int>& degrees, int32_t limit) {
+  const auto rows = rows_of(simplices);
+  auto series = interruptibly([&](Stop& stop) {
+    return hilbert_series(Tree::cones(generators, rows, strict, order, stop), degrees, limit, stop);
+  });
+  if (!series) return {};
+  return {{std::move(series->numerator), std::move(series->exponents)}};
 }
 
 MomentUnits* make_units(std::shared_ptr<Tree> tree, const Vector& grading,
@@ -48,6 +60,8 @@ Array<int64_t> run(MomentUnits& self, const std::string& instruction_set, ShareT
 
 void bind(py::module_& module) {
   using namespace py::literals;
+  module.def("hilbert_series", count, "generators"_a, "simplices"_a, "strict"_a, "order"_a,
+             "degrees"_a, "limit"_a);
   py::class_<Tree, std::shared_ptr<Tree>>(module, "Tree")
       .def(py::init(&make_tree), "generators"_a, "simplices"_a, "strict"_a, "order"_a)
       .def_readonly("new_nodes", &Tree::new_nodes)

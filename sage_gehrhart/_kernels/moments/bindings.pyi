@@ -5,6 +5,15 @@ from numpy.typing import NDArray
 
 from ..exact.bindings import Exponents, Matrix, Share, Simplices
 
+def hilbert_series(
+    generators: Matrix,
+    simplices: Simplices,
+    strict: Matrix,
+    order: Sequence[int],
+    degrees: Sequence[int],
+    limit: int,
+) -> tuple[list[int], dict[int, int]] | None: ...
+
 class Tree:
     """Half-open cones as the leaves of a tree; an empty ``order`` asks for closed ones."""
 

@@ -36,6 +36,9 @@ struct Splitter {
     }
     Tree::Leaf leaf;
     std::vector<int> kept;
+    kept.reserve(basis.rank());
+    leaf.generators.reserve(basis.rank());
+    leaf.open.reserve(basis.rank());
     for (int j = 0; j < basis.rank(); ++j) {
       if (states[j] == State::kDropped) continue;
       kept.push_back(j);
@@ -63,7 +66,7 @@ class Factorer {
         counts_(Tree::kStarts * tree.generators.size()),
         pulled_(counts_.size()) {
     for (const Tree::Leaf& cone : cones_) {
-      letters_.emplace_back();
+      letters_.emplace_back().reserve(cone.generators.size());
       for (size_t i = 0; i < cone.generators.size(); ++i)
         letters_.back().push_back(Tree::kStarts * cone.generators[i] +
                                   cone.start(static_cast<int>(i)));
@@ -136,6 +139,12 @@ class Factorer {
 Tree::Tree(Matrix vectors, const std::vector<std::vector<int>>& simplices, const Matrix& strict,
            const Vector& order, Stop& stop)
     : generators(std::move(vectors)) {
+  Factorer(*this, cones(generators, simplices, strict, order, stop), stop);
+}
+
+std::vector<Tree::Leaf> Tree::cones(const Matrix& generators,
+                                    const std::vector<std::vector<int>>& simplices,
+                                    const Matrix& strict, const Vector& order, Stop& stop) {
   std::vector<std::vector<char>> positive;
   for (const Vector& form : strict) {
     positive.emplace_back();
@@ -152,11 +161,12 @@ Tree::Tree(Matrix vectors, const std::vector<std::vector<int>>& simplices, const
       continue;
     }
     std::vector<State> states;
+    states.reserve(basis.rank());
     for (int j = 0; j < basis.rank(); ++j)
       states.push_back(sees(order, basis.column(j)) ? State::kOpen : State::kClosed);
-    Splitter{basis, positive, cones}.split(states, 0);
+    Splitter{basis, positive, cones}.split(std::move(states), 0);
   }
-  Factorer(*this, std::move(cones), stop);
+  return cones;
 }
 
 }  // namespace gehrhart

@@ -46,6 +46,11 @@ struct Tree {
   Tree(Matrix generators, const std::vector<std::vector<int>>& simplices, const Matrix& strict,
        const Vector& order, Stop& stop);
 
+  // The leaves, in the order of the simplices.
+  static std::vector<Leaf> cones(const Matrix& generators,
+                                 const std::vector<std::vector<int>>& simplices,
+                                 const Matrix& strict, const Vector& order, Stop& stop);
+
   Matrix generators;
   std::vector<Leaf> leaves;
   std::vector<Node> nodes;

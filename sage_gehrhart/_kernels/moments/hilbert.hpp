@@ -1,0 +1,26 @@
+// The series of weight 1 in exact integers, for cones so small that primes are not worth choosing.
+//
+// In: the half-open cones of a Stanley decomposition, and the generators' degrees. Out: the sum of
+//     (sum over offsets o of t^deg o) / product over generators v of (1 - t^deg v)
+// over a common denominator. Cones whose generators have the same degrees are added up first.
+#pragma once
+
+#include <map>
+#include <optional>
+
+#include "tree.hpp"
+
+namespace gehrhart {
+
+struct HilbertSeries {
+  Vector numerator;
+  // The denominator is the product of (1 - t^degree)^exponent.
+  std::map<int, int> exponents;
+};
+
+// Gives up if that takes more than `limit` steps, each an offset or a coefficient.
+std::optional<HilbertSeries> hilbert_series(const std::vector<Tree::Leaf>& cones,
+                                            const std::vector<int>& degrees, int32_t limit,
+                                            Stop& stop);
+
+}  // namespace gehrhart
