@@ -15,6 +15,8 @@ from .._kernels import _native
 #: Words the refusal of a ray or, if the flag is set, of a line.
 Refusal = Callable[[Vector, bool], ValueError]
 
+_MANY_ROWS = 100
+
 
 def kernel(forms: Sequence[Sequence[int]], lattice: Sequence[Sequence[int]]) -> Rows:
     """
@@ -56,7 +58,8 @@ class System:
         self.rank = 0
         scale = lcm(*[c.denominator for c in d.grading])
         degree = tuple([int(c * scale) for c in d.grading])
-        self._program = program = self._slice((*degree, -scale))
+        self._degree_one = (*degree, -scale)
+        self._program = program = self._slice(self._degree_one)
         if not program.feasible:
             self.empty = self._without_positive_degree(degree, refusal)
             return
@@ -80,10 +83,10 @@ class System:
             self.equations += hidden
             self.interior, self.rank = primitive(interior), program.dimension + 1
 
-    def _slice(self, *equations: Vector) -> _native.LinearProgram:
-        rows = [(*row, 0) for row in self._rows]
+    def _slice(self, *equations: Vector, rows: Rows | None = None) -> _native.LinearProgram:
+        affine = [(*row, 0) for row in rows or self._rows]
         flat = [*equations, *[(*row, 0) for row in self.equations]]
-        return _native.LinearProgram(self.description.ambient, rows, flat)
+        return _native.LinearProgram(self.description.ambient, affine, flat)
 
     def _without_positive_degree(self, degree: Vector, refusal: Refusal) -> bool:
         """Tell whether the set is empty, and refuse it if a point but 0 has a degree up to 0."""
@@ -111,10 +114,25 @@ class System:
         if self.rank > 1 and self._irredundant:
             return self.description.inequalities
         if self.rank > 1:
-            return tuple([self._rows[i] for i in self._program.copy().facets()])
+            rows, program = self._rows, self._program.copy()
+            if len(rows) > _MANY_ROWS and len(fewer := self._without_sums()) < len(rows) * 3 // 4:
+                rows = fewer
+                program = self._slice(self._degree_one, rows=rows)
+                program.hidden_equations()
+            return tuple([rows[i] for i in program.facets()])
         positive = [row for row in self._rows if dot(row, self.interior)]
         degree = primitive(list(map(int, self.description.grading)))
         return (positive[0] if positive else degree,) * self.rank
+
+    def _without_sums(self) -> Rows:
+        """Drop the rows that are sums of two others, as most relations of a poset are."""
+        rows = [row for row in self._rows if dot(row, self.interior)]
+        # As digits in this base, entries never carry.
+        base = 4 * max([max(map(abs, row)) for row in rows])
+        places = [base**i for i in range(self.description.ambient)]
+        numbers = {dot(row, places): row for row in rows}
+        keys = numbers.keys()
+        return tuple([row for n, row in numbers.items() if keys.isdisjoint(map(n.__sub__, keys))])
 
     @cached_property
     def basis(self) -> Rows:

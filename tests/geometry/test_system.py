@@ -1,6 +1,7 @@
 """Presolve, against the vertices and facets that Sage's PPL finds."""
 
 from fractions import Fraction
+from itertools import permutations
 from random import Random
 
 import pytest
@@ -9,7 +10,7 @@ from sage.matrix.constructor import matrix
 from sage.rings.integer_ring import ZZ
 
 from sage_gehrhart import GeneralizedEhrhart
-from sage_gehrhart._base.vectors import dot, unit
+from sage_gehrhart._base.vectors import dot, negated, unit
 from sage_gehrhart._geometry.region import Region
 
 
@@ -71,3 +72,13 @@ def test_graded_cones():
                 system_of(rows, grading=grading)
         else:
             assert system_of(rows, grading=grading).rank == cone.dim()
+
+
+def test_all_relations_of_a_poset():
+    cells = [(i, j) for i in range(3) for j in range(8)]
+    rows = [[0, *unit(i, 24)] for i in range(24)] + [[1, *negated(unit(i, 24))] for i in range(24)]
+    for (u, (a, b)), (v, (c, d)) in permutations(enumerate(cells), 2):
+        if a <= c and b <= d:
+            rows.append([0] + [(i == v) - (i == u) for i in range(24)])
+    # Stanley: the facets are the cover relations, and the least and the greatest element.
+    assert len(system_of(rows).inequalities) == 3 * 7 + 2 * 8 + 2

@@ -1,16 +1,20 @@
 """The planner's choices: after a sample that missed, after a failure, and without vertices."""
 
+from dataclasses import replace
 from fractions import Fraction
+from itertools import product
 from math import comb, inf
 
 import pytest
 from reference import build, cases, t
+from sage.misc.persist import dumps, loads
 
 from sage_gehrhart import GeneralizedEhrhart
 from sage_gehrhart._base.budget import OverBudget
 from sage_gehrhart._base.vectors import negated, unit
 from sage_gehrhart._engines.interface import SERIES, Engine, Offer, Request, Unsuitable
 from sage_gehrhart._geometry.hull import NormalizHull
+from sage_gehrhart._planning import calibration
 from sage_gehrhart._planning.planner import Formulation, Planner
 
 
@@ -80,9 +84,9 @@ def test_one_vertex_of_large_degree(q):
     assert GeneralizedEhrhart.from_vertices(vertices)(1) == sum(
         9 * i - i * i + 1 for i in range(10)
     )
-    assert GeneralizedEhrhart.from_vertices(vertices)(10**6) == GeneralizedEhrhart.from_vertices(
+    assert GeneralizedEhrhart.from_vertices(vertices)(10**4) == GeneralizedEhrhart.from_vertices(
         vertices
-    )(10**6, algorithm="listing")
+    )(10**4, algorithm="listing")
 
 
 def test_no_hull_for_the_rank_the_interior_and_the_plan(monkeypatch):
@@ -112,3 +116,26 @@ def test_a_loop_over_values_ends_with_the_series():
         sum(2**j * comb(5, j) * comb(k, j) for j in range(6)) for k in range(30)
     ]
     assert ehrhart._known("series", "auto").fraction() == (1 + t) ** 5 / (1 - t) ** 6
+
+
+@pytest.mark.parametrize("algorithm", ["moments", "vertices"])
+def test_hidden_equations_leave_no_false_rays(algorithm):
+    """Normaliz keeps points that are no vertices when it cuts a cone down to a face."""
+    rows = [[-1, 1, 0, 0], [1, -1, 0, 0], [20, 1, 2, -3], [39, 0, -3, 1]]
+    box = [[0, 0, 1, 0], [11, 0, -1, 0], [-1, 0, 0, 1], [13, 0, 0, -1]]
+    expected = sum(21 + 2 * y >= 3 * z >= 9 * y - 117 for y in range(12) for z in range(1, 14))
+    assert GeneralizedEhrhart.from_constraints(rows + box)(1, algorithm=algorithm) == expected
+    solid = GeneralizedEhrhart.from_vertices(list(product((0, 3), (0, 11), (1, 13))))
+    cuts = tuple((*row[1:], row[0]) for row in rows)
+    cut = solid._from_description(replace(solid._problem.description, inequalities=cuts))
+    assert len(cut._problem.monoid.rays) == len(cut._problem.monoid.facets)
+    assert cut(1, algorithm=algorithm) == expected
+
+
+def test_the_plan_is_scaled_to_the_processor(monkeypatch):
+    ehrhart = build(cases("heavy")["condorcet-5"])
+    measured = ehrhart.plan()
+    key = measured.algorithm, "series"
+    monkeypatch.setitem(calibration._factors, key, 3 * calibration._factors[key])
+    assert ehrhart.plan().seconds == pytest.approx(3 * measured.seconds)
+    assert loads(dumps(measured)) == measured

@@ -140,23 +140,26 @@ class _Offer(Offer):
         self._listing: _native.Listing | None = notes[_native.Listing]
         self.search_seconds = self._points = 0.0
         if self._listing is not None:
-            self._estimate(self._listing, budget.seconds, request.thorough)
+            self._estimate(self._listing, budget, request.thorough)
         count = len(self.degrees) / self.slices.step
         preparation = _LEAST_SECONDS + 2e-6 * self.slices.dimension**3
         self.seconds = self.search_seconds * max(count / self.slices.dimension, 1)
         self.seconds += preparation * count
 
-    def _estimate(self, listing: _native.Listing, seconds: float, thorough: bool) -> None:
+    def _estimate(self, listing: _native.Listing, budget: Budget, thorough: bool) -> None:
         found = None
-        # A sample that dies out in dead ends says little of what lies below them.
-        for population in (8, 64, 512, 4096):
+        for population in (8, 64, 512):
             try:
-                found = listing.estimate(population, work_limit(seconds))
+                sample = listing.estimate(population, work_limit(budget.seconds))
             except _native.TooMuchWork:
                 break
-            if found[2] and population >= (512 if thorough else 64):
+            # A tiny sample that dies out in dead ends says little of what lies below them.
+            hopeless = sample[0] * WORK_SECONDS > 1000 * min(budget.rival, 1e6)
+            if sample[2] or population > 8 or hopeless:
+                found = sample
+            if hopeless or sample[2] and population > 8 and not thorough:
                 break
-        if found is None or not found[2] and population < 4096 and seconds < 1:
+        if found is None:
             raise OverBudget
         work, runs, self._points = found
         self.search_seconds = work * WORK_SECONDS + runs * 3e-8
