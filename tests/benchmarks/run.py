@@ -15,6 +15,7 @@ import sage_gehrhart  # noqa: F401
 import counts
 import elections
 import few_rows
+import parametric
 import peers
 import problems
 import reach
@@ -34,6 +35,7 @@ DEFAULT = (
     "counts",
     "few-rows",
     "elections",
+    "parametric",
 )
 
 
@@ -122,7 +124,7 @@ def polygons(options):
 
 
 OTHERS = {"polygons": polygons, "five-series": five_series}
-for module in (scaling, reach, counts, few_rows, elections):
+for module in (scaling, reach, counts, few_rows, elections, parametric):
     OTHERS |= module.SECTIONS
 SECTIONS = (*problems.GROUPS, *OTHERS)
 
