@@ -28,7 +28,7 @@ WORK_SECONDS = 1.5e-9
 _SHARE = 0.1
 #: All orders get this much work at first, and three times as much in each further lap.
 _FIRST_LAP = 3e5
-#: A lap of the race is kept to about this much work by dropping the orders that promise least.
+#: A lap of the race is kept to a few times this work by dropping the orders that promise least.
 _LAP = 5e7
 #: Beyond this, a diagram is left to the job, which shows progress.
 _LONGEST_PROBE = 1e9
@@ -283,9 +283,10 @@ class Search:
                 if diagram.next_work <= min(limit, margin):
                     yield self._spend(min(limit, margin, diagram.projected_work) - diagram.work)
                 if _advance(diagram, min(limit, margin)):
+                    if final and len(self._heights) == 1:
+                        return [probe]
                     # An order that is a little behind may grow more slowly.
-                    close = diagram.work if final else 1.3 * diagram.work + _TELLING / 2
-                    margin = min(margin, close)
+                    margin = min(margin, 1.3 * diagram.work + _TELLING / 2)
             probes.sort(key=lambda probe: (not probe.diagram.done, probe.diagram.projected_work))
             leader = probes[0].diagram
             if leader.done and (final or limit >= margin):
@@ -302,4 +303,8 @@ class Search:
             furthest = sorted(probes, key=lambda probe: -probe.diagram.layers)
             ranked = dict.fromkeys(chain(*zip(furthest, probes, strict=True)))
             agreed = furthest[0] is probes[0] and limit > 5 * _LAP
-            probes = list(ranked)[: max(int(_LAP / limit), 1 if agreed else 3)]
+            # Of orders that have done exactly the same work, one will do.
+            distinct = {probe.diagram.next_work: probe for probe in reversed(ranked)}
+            probes = [p for p in ranked if p in distinct.values() or limit < _LAP / 10]
+            lap = min(max(leader.projected_work / 100, _LAP), 3 * _LAP)
+            del probes[max(int(lap / limit), 1 if agreed else 3) :]
