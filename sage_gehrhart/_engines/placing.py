@@ -19,11 +19,12 @@ from .interface import INTEGRAL, Engine, Offer, Request, Unsuitable
 from .summands import rough
 
 #: If a triangulation can have more simplices, the vertex cones may be far fewer.
-_MOST_SIMPLICES = 2_000_000
+_MANY_SIMPLICES = 2_000_000
+#: Otherwise it stands in for a hull and a triangulation, and takes this many times its budget.
+_BOLDNESS = 50
 #: With no more than so many numbers in its simplices, the other engines are as quick.
 _FEW_ENTRIES = 1000
-#: It stands in for a hull and a triangulation, so it takes many times its budget.
-_STEPS_PER_SECOND = 50 / 5e-9
+_SECONDS_PER_STEP = 5e-9
 
 
 def _most_simplices(points: int, dimension: int) -> int:
@@ -84,21 +85,27 @@ def _offer(request: Request, budget: Budget) -> Offer:
     ):
         raise Unsuitable("the 'placing' engine computes only volumes of convex hulls of points")
     rank = region.outline().rank
+    if rank < 2:
+        raise Unsuitable("the 'placing' engine takes no single points; use algorithm='auto'")
     most = _most_simplices(len(region.known.rays if region.known else generators), rank - 1)
-    if rank < 2 or most > _MOST_SIMPLICES:
-        raise Unsuitable("the 'placing' engine takes few points; use algorithm='auto'")
     if PlacingOffer not in notes:
         notes[PlacingOffer] = None
         # A polygon's hull is quicker, and a checkpoint may hold another engine's work.
-        if most * rank**2 < _FEW_ENTRIES or rank < 4 or Runner.current().saves:
+        promising = rank > 3 and _FEW_ENTRIES // rank**2 < most <= _MANY_SIMPLICES
+        if not promising or Runner.current().saves:
             raise OverBudget
+    seconds = min(budget.seconds * (_BOLDNESS if most <= _MANY_SIMPLICES else 1), budget.rival / 2)
+    steps = seconds / _SECONDS_PER_STEP
+    # The last vector may take the steps past their limit.
     require_memory(
-        most * (150 + 40 * rank), "a placing triangulation", "plan() shows what other engines need"
+        min(most, steps / rank) * (150 + 40 * rank),
+        "a placing triangulation",
+        "plan() shows what other engines need",
     )
     # It is put back only if no exception leaves it in disorder.
     offer: PlacingOffer = notes[PlacingOffer] or PlacingOffer(request, generators)
     notes[PlacingOffer] = None
-    done = offer.placing.advance(min(budget.seconds, budget.rival / 100) * _STEPS_PER_SECOND)
+    done = offer.placing.advance(steps)
     notes[PlacingOffer] = offer
     if not done:
         raise OverBudget

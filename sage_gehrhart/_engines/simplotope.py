@@ -25,6 +25,7 @@ from .interface import INTEGRAL, Engine, Offer, Request, Unsuitable
 from .summands import rough, unless_too_large
 
 _PRIMES_PER_UNIT = 8
+_FEW_COORDINATES = 10
 #: The time of one entry in a linear program's pivot, and of preparing one degree of a weight.
 _PIVOT_SECONDS, _SECONDS_PER_DEGREE = 5e-9, 2e-4
 
@@ -194,8 +195,9 @@ def _offer(request: Request, budget: Budget) -> Offer:
     region, notes = request.region, request.notes
     if SimplotopeOffer not in notes:
         notes[SimplotopeOffer] = None
-        # Where the vertices are at hand, other engines are likely to be done at once.
-        if region.known is not None or region.description.generators is not None:
+        # With few coordinates and the vertices at hand, other engines are done at once.
+        at_hand = region.known is not None or region.description.generators is not None
+        if at_hand and region.description.ambient <= _FEW_COORDINATES:
             raise OverBudget
     if Simplotope not in notes:
         notes[Simplotope] = _recognize(region, _facets(region, budget))

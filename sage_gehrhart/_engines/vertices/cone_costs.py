@@ -50,14 +50,14 @@ def roots_order(
     limit = (1 << PRIME_BITS) // (2000 * (primes + 8))
     threshold = _native.barvinok_threshold(rank)
     wanted = [d for d, _ in Counter(periods).most_common() if d <= _MOST_WAVES_BY_CHARACTER]
-    small = sizes < threshold
-    values, counts = np.unique(exponents[small], return_counts=True)
-    wanted += values[np.argsort(-counts, kind="stable")].tolist()
+    small = exponents[sizes < threshold].tolist()
+    groups = [exponent for exponent, _ in Counter(sorted(small)).most_common()]
+    wanted += groups
     order = 1
     for number in wanted:
         if lcm(order, number) <= limit:
             order = lcm(order, number)
-    if not small.all() or (order % values).any():
+    if len(small) < len(sizes) or any(order % exponent for exponent in groups):
         for number in range(2, min(threshold, 64)):
             if lcm(order, number) <= limit:
                 order = lcm(order, number)

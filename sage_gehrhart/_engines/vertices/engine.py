@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import compress
 from math import inf
 from typing import NamedTuple
 
@@ -54,6 +55,14 @@ def _order_vector(monoid: GradedMonoid) -> Vector:
     face = [ray for ray in monoid.rays if not dot(strict[0], ray)]
     far = max(dot(facet, inside) for facet in monoid.facets) + 1
     return tuple([far * sum(column) - c for c, *column in zip(inside, *face, strict=True)])
+
+
+class Sample(NamedTuple):
+    """Random simplices on one side. Each stands for so many of its vertex's."""
+
+    counts: Floats
+    normal: NormalCones
+    tangent: TangentCones | None
 
 
 class Estimate(NamedTuple):
@@ -104,52 +113,50 @@ class VertexOffer(SummedOffer[VertexSolver]):
         for solver in self.solvers:
             primes = solver.summand.primes
             fan = solver.fan(normal, tangent, primes, None if self.request.goal == SERIES else 1)
-            total = total + solver.seconds(fan, primes, descend) * max(
-                len(solver.summand.degrees), 1
-            )
+            calls = max(len(solver.summand.degrees), 1)
+            total = total + calls * solver.seconds(fan, primes, descend)
         return total
+
+    def _estimate(self, sample: Sample, descend: bool) -> Estimate:
+        counts, normal, tangent = sample
+        sizes = tangent.determinants if tangent else normal.determinants
+        table = np.array([np.ones_like(sizes), sizes, self._seconds(normal, tangent, descend)])
+        table *= np.minimum(counts, 1e50) * (len(self.monoid.rays) / len(counts))
+        return Estimate(*table.reshape(3, len(self._rays), -1).sum(axis=2))
 
     def _compare(self, rays: Sequence[int], repeats: int) -> None:
         """Estimate the time from so many simplices at each of these rays, on the cheaper side."""
-        monoid, share = self.monoid, len(self.monoid.rays) / len(rays)
-        drawn = [ray for ray in rays for _ in range(repeats)]
-
-        def estimate(
-            counts: Floats, normal: NormalCones, tangent: TangentCones | None, descend: bool
-        ) -> Estimate:
-            sizes = tangent.determinants if tangent else normal.determinants
-            table = np.array([np.ones_like(sizes), sizes, self._seconds(normal, tangent, descend)])
-            table *= np.minimum(counts, 1e50) * (share / repeats)
-            return Estimate(*table.reshape(3, -1, repeats).sum(axis=2))
-
-        counts, simplices = monoid.incidences.sample_fan(drawn, tangent=False)
-        normal = self.solvers[0].measure(simplices)
-        best = estimate(counts, normal, None, descend=False)
+        incidences, drawn = self.monoid.incidences, [ray for ray in rays for _ in range(repeats)]
         self._rays, self._tangent_rays = rays, []
-        if self._has_large_cones(normal) and best.seconds.sum() > _WORTH_COMPARING:
-            sides: list[tuple[Floats, NormalCones, TangentCones | None]] = [(counts, normal, None)]
+        counts, simplices = incidences.sample_fan(drawn, tangent=False)
+        samples = [Sample(counts, self.solvers[0].measure(simplices), None)]
+        best = self._estimate(samples[0], descend=False)
+        if self._has_large_cones(samples[0].normal) and best.seconds.sum() > _WORTH_COMPARING:
             estimates = [best]
             # In the plane, both sides have the same determinants.
-            if 3 < monoid.rank <= _native.MOST_TANGENT_RANK:
-                counts, edges = monoid.incidences.sample_fan(drawn, tangent=True)
-                sides.append((counts, NormalCones(simplices[:0]), self._tangent_cones(edges)))
-                estimates.append(estimate(*sides[1], descend=False))
-            for i in np.argsort([e.seconds.sum() for e in estimates]):
-                least = np.minimum(estimates[0].seconds, estimates[-1].seconds)
-                plausible = estimates[i].seconds < _HOPELESS * least
-                if plausible.any() and least.sum() < _HOPELESS * self._rival:
-                    estimates[i] = estimate(*sides[int(i)], descend=True)
-                    self._descended = True
-            cheaper = estimates[-1].seconds < estimates[0].seconds
-            least = np.minimum(estimates[0].seconds, estimates[-1].seconds)
-            if (
-                Runner.current().saves
-                and estimates[0].seconds.sum() < _WORTH_RESTARTING * least.sum()
-            ):
-                cheaper[:] = False
-            best = Estimate(*np.where(cheaper, estimates[-1], estimates[0]))
-            self._tangent_rays = [ray for ray, chosen in zip(rays, cheaper, strict=True) if chosen]
+            if 3 < self.monoid.rank <= _native.MOST_TANGENT_RANK:
+                counts, edges = incidences.sample_fan(drawn, tangent=True)
+                samples.append(Sample(counts, NormalCones(edges[:0]), self._tangent_cones(edges)))
+                estimates.append(self._estimate(samples[1], descend=False))
+            best = self._choose_sides(samples, estimates)
         self._accept(*[float(column.sum()) for column in best])
+
+    def _choose_sides(self, samples: list[Sample], estimates: list[Estimate]) -> Estimate:
+        """The normal side comes first, and the tangent side, if there is one, last."""
+
+        def least() -> Floats:
+            return np.minimum(estimates[0].seconds, estimates[-1].seconds)
+
+        for i in sorted(range(len(samples)), key=lambda i: float(estimates[i].seconds.sum())):
+            plausible = (estimates[i].seconds < _HOPELESS * least()).any()
+            if plausible and least().sum() < _HOPELESS * self._rival:
+                estimates[i], self._descended = self._estimate(samples[i], descend=True), True
+        normal, tangent = estimates[0], estimates[-1]
+        if Runner.current().saves and normal.seconds.sum() < _WORTH_RESTARTING * least().sum():
+            return normal
+        cheaper = tangent.seconds < normal.seconds
+        self._tangent_rays = list(compress(self._rays, cheaper))
+        return Estimate(*np.where(cheaper, tangent, normal))
 
     def _has_large_cones(self, normal: NormalCones) -> bool:
         threshold = _native.barvinok_threshold(self.monoid.rank)
