@@ -15,7 +15,7 @@ from .._weight.forms import Forms
 from . import bounds
 from .interface import Engine, Offer, Request, Unsuitable
 from .moments import moment_solver
-from .summands import Summand, summands
+from .summands import POINT_SECONDS, Summand, summands
 from .tree import Costs, Integrand, TreeOffer, TreeSolver
 
 #: Below this degree of the weight, D is never large enough for points to pay.
@@ -109,10 +109,11 @@ def _offer(request: Request, budget: Budget) -> Offer:
     found = list(map(_solver, parts))
     if not any(found):
         raise Unsuitable(_REFUSAL)
-    request.notes["points"] = True
     # Summands of another kind go over the same tree.
     solvers = [s or moment_solver(request, part) for s, part in zip(found, parts, strict=True)]
-    return TreeOffer(request, monoid, list(solvers))
+    offer = TreeOffer(request, monoid, list(solvers))
+    request.notes[POINT_SECONDS] = offer.seconds
+    return offer
 
 
 # Programs that force 'moments' count on this engine's speed as well.

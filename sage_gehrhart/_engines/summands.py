@@ -23,6 +23,8 @@ from .interface import INTEGRAL, QUICK_SECONDS, SERIES, Goal, Offer, Request, Un
 HUGE_DEGREE = 10**12
 #: A longer series takes more time to assemble and to expand than the estimates show.
 _LONGEST_SERIES_FOR_VALUES = 50_000
+#: The key of the point engine's estimate in a request's notes.
+POINT_SECONDS = "points"
 #: Preparing a weight's set of exponents takes up to this long for each of its degrees.
 _SECONDS_PER_DEGREE = 0.002
 
@@ -123,8 +125,9 @@ def decline_unless_worth_preparing(
     parts: Sequence[Summand], request: Request, rival: float
 ) -> None:
     """Leave a weight of high degree to points, if they take less than its set of exponents may."""
-    if request.notes.get("points") and not request.thorough:
-        if rival < max(QUICK_SECONDS, _SECONDS_PER_DEGREE * parts[0].degree):
+    by_points = request.notes.get(POINT_SECONDS, inf)
+    if by_points <= rival < inf and not request.thorough:
+        if by_points < max(QUICK_SECONDS, _SECONDS_PER_DEGREE * parts[0].degree):
             raise Unsuitable("another engine is done before this one is prepared")
 
 

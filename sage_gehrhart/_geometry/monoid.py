@@ -11,12 +11,12 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.vectors import Rows, Span, Vector, bezout, dot, identity, primitive
+from .._base.vectors import Rows, Vector, bezout, dot, identity, primitive
 from .._input.description import Description
 from .._kernels import _native
 from .hull import Hull
 from .polygon import polygon_edges
-from .system import step_of
+from .system import kernel, step_of
 
 Number = TypeVar("Number", bound=Fraction | int)
 #: An array of words, or of Python's integers.
@@ -123,12 +123,13 @@ class GradedMonoid:
     @cached_property
     def simplex_form(self) -> Vector:
         """The sum of short facet forms that, with the degree, determine a point."""
-        span = Span()
-        span.add(self.grading)
+        chosen, undetermined = [], kernel([self.grading], identity(self.rank))
         for facet in sorted(self.facets, key=lambda facet: sum(map(abs, facet))):
-            if span.add(facet) and len(span.vectors) == self.rank:
-                break
-        return tuple(map(sum, zip(*span.vectors[1:], strict=True)))
+            if any([dot(facet, vector) for vector in undetermined]):
+                chosen.append(facet)
+                if not (undetermined := kernel([facet], undetermined)):
+                    break
+        return tuple(map(sum, zip(*chosen, strict=True)))
 
     @cached_property
     def rows(self) -> Rows:

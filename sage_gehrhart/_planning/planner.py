@@ -98,10 +98,14 @@ class Planner:
         """That of the best offer so far."""
         return min([option.cost for option in self.offers], default=inf)
 
-    def _patience(self) -> float:
+    def _rival(self, option: Option) -> float:
+        """Return the seconds that an option may take to be as good as the best offer."""
+        return self.cost * option.formulation.worth + option.formulation.credit
+
+    def _patience(self, option: Option) -> float:
         """Return the largest budget that is worth granting."""
         # Work of days goes to a cluster, while planning keeps one core.
-        return min(_SHARE * (cost := self.cost), 3 * sqrt(cost))
+        return min(_SHARE * (rival := self._rival(option)), 3 * sqrt(rival))
 
     def _note(self, error: Exception) -> None:
         # Its frames would keep the arrays of an engine that ran out of memory.
@@ -109,10 +113,10 @@ class Planner:
         self._failures.append(error.with_traceback(None))
 
     def _ask(self, option: Option, seconds: float) -> None:
-        request, _, credit, worth = option.formulation
+        request = option.formulation.request
         option.budget = seconds
         try:
-            budget = Budget(seconds, self.cost * worth + credit)
+            budget = Budget(seconds, self._rival(option))
             option.offer = option.engine.offer(request, budget)
         except OverBudget:
             self.waiting.append(option)
@@ -130,14 +134,15 @@ class Planner:
 
     def _search(self, most: float, most_with_offer: float) -> None:
         while self.cost >= QUICK_SECONDS and (option := next(self._unasked, None)):
-            self._ask(option, min(self._budget, self._patience()))
-        while self.cost >= QUICK_SECONDS:
-            limit = min(self._patience(), most, most_with_offer if self.offers else inf)
-            if not (due := [o for o in self.waiting if 2 * o.budget <= limit]):
-                return
-            self._budget = min(self._budget * _GROWTH, limit)
-            for option in due:
-                seconds = min(self._budget, self._patience())
+            self._ask(option, min(self._budget, self._patience(option)))
+
+        def limit(option: Option) -> float:
+            return min(self._patience(option), most, most_with_offer if self.offers else inf)
+
+        while self.cost >= QUICK_SECONDS and any(2 * o.budget <= limit(o) for o in self.waiting):
+            self._budget *= _GROWTH
+            for option in list(self.waiting):
+                seconds = min(self._budget, limit(option))
                 if self.cost >= QUICK_SECONDS and 2 * option.budget <= seconds:
                     self.waiting.remove(option)
                     self._ask(option, seconds)

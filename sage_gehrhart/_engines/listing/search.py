@@ -190,6 +190,8 @@ class _Offer(Offer):
 
 def _offer(request: Request, budget: Budget) -> Offer:
     require_values(request)
+    if not request.with_vertices:
+        raise Unsuitable("the symmetrized problem has fewer points")
     if budget.rival < _LEAST_SECONDS * len(request.goal.degrees):
         raise Unsuitable("another engine is done before the degrees are prepared")
     if request.region.outline().rank == 0:

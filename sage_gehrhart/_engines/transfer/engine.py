@@ -282,7 +282,7 @@ class TransferOffer(Offer):
 def _offer(request: Request, budget: Budget) -> Offer:
     if not request.with_vertices:
         raise Unsuitable("the 'transfer' engine prefers the symmetrized problem")
-    if budget.rival < _QUICK_RIVAL:
+    if budget.rival < (_QUICK_RIVAL if request.goal.kind == "values" else 5 * _QUICK_RIVAL):
         raise OverBudget
     # It is taken out of the notes, so that an interrupted search is not resumed.
     offer: TransferOffer | None = request.notes.pop(TransferOffer, None)
