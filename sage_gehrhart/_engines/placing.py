@@ -96,15 +96,14 @@ def _offer(request: Request, budget: Budget) -> Offer:
             raise OverBudget
     seconds = min(budget.seconds * (_BOLDNESS if most <= _MANY_SIMPLICES else 1), budget.rival / 2)
     steps = seconds / _SECONDS_PER_STEP
-    # The last vector may take the steps past their limit.
-    require_memory(
-        min(most, steps / rank) * (150 + 40 * rank),
-        "a placing triangulation",
-        "plan() shows what other engines need",
-    )
     # It is put back only if no exception leaves it in disorder.
     offer: PlacingOffer = notes[PlacingOffer] or PlacingOffer(request, generators)
     notes[PlacingOffer] = None
+    # A facet takes seven steps for each coordinate, and the budget grows slower than this.
+    facets = min(most, steps / (7 * rank), _MANY_SIMPLICES + 20 * offer.placing.simplices)
+    require_memory(
+        facets * (150 + 40 * rank), "a placing triangulation", "plan() shows what others need"
+    )
     done = offer.placing.advance(steps)
     notes[PlacingOffer] = offer
     if not done:

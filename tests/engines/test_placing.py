@@ -5,6 +5,7 @@ from math import factorial
 from random import Random
 
 import pytest
+from sage.geometry.polyhedron.constructor import Polyhedron
 from sage.rings.rational_field import QQ
 
 from sage_gehrhart import GeneralizedEhrhart
@@ -49,3 +50,13 @@ def test_a_cross_polytope_needs_no_hull():
 def test_a_weight_is_declined():
     with pytest.raises(ValueError, match="only volumes"):
         GeneralizedEhrhart.from_vertices([[0], [1]], "x1").integral(algorithm="placing")
+
+
+@pytest.mark.parametrize("strict", [[], [[0, 1, -1, 0, 0]]])
+def test_a_graded_cone_that_may_be_cut(strict):
+    cone = Polyhedron(rays=[[1, 0, 0, 0], [0, 2, 1, 0], [0, 0, 1, 0], [1, 1, 0, 3], [0, 1, 0, 1]])
+    volumes = (
+        GeneralizedEhrhart(cone, grading=[2, 4, 2, 6], strict=strict).integral(algorithm=algorithm)
+        for algorithm in ("placing", "reduct")
+    )
+    assert next(volumes) == next(volumes) > 0

@@ -2,7 +2,8 @@
 
 import pickle
 from fractions import Fraction
-from math import prod
+from hashlib import sha1
+from math import gcd, prod
 from random import Random
 
 import pytest
@@ -21,6 +22,7 @@ from sage_gehrhart._engines.vertices import cone_costs
 from sage_gehrhart._engines.vertices.engine import VertexOffer
 from sage_gehrhart._engines.vertices.solver import VertexSolver
 from sage_gehrhart._kernels import _native
+from sage_gehrhart._runtime.runner import Runner
 
 
 @pytest.fixture
@@ -109,6 +111,16 @@ def test_single_values_with_large_numbers(bits, force):
     assert ehrhart(3, algorithm="vertices") == sum(q * x[0] + x[1] + 1 for x in points)
 
 
+@pytest.mark.parametrize("share", [0, 1])
+def test_determinants_beyond_the_range_of_a_double(share, force):
+    """Pick's theorem, for a triangle with primitive sides."""
+    force(share, 100)
+    a, b = 2**2600, 2**2600 + 1
+    ehrhart = GeneralizedEhrhart.from_vertices([[0, 0], [a + 1, 1], [2, b]])
+    assert gcd(a - 1, b - 1) == 1
+    assert ehrhart(1, algorithm="vertices") == ((a + 1) * b - 2 + 3) // 2 + 1
+
+
 @pytest.mark.parametrize("instruction_set", _native.instruction_sets())
 @pytest.mark.parametrize("size", [5, 9])
 def test_more_coordinates_than_a_word_holds(size, instruction_set, force, monkeypatch):
@@ -142,3 +154,25 @@ def test_large_coordinates(name):
     ehrhart = build(case)
     assert "by their edges" in str(ehrhart.plan())
     assert ehrhart.series() == stored_series(case)
+
+
+@pytest.mark.parametrize(
+    ("size", "count", "reach", "fingerprint", "values"),
+    [(4, 7, 60, "075a04e9", "7c9ceb47"), (3, 4, 10**8, "c7b30a0a", "089240d2")],
+)
+def test_parts_of_normal_cones_are_as_in_stored_checkpoints(
+    size, count, reach, fingerprint, values, monkeypatch, tmp_path
+):
+    """The digests are those of the release that wrote format 1."""
+    jobs, run = [], Runner.run
+    monkeypatch.setattr(Runner, "run", lambda *how: jobs.append(how[1]) or run(*how))
+    random = Random(size)
+    rows = [[random.randint(-reach, reach) for _ in range(size)] for _ in range(count - 1)]
+    rows.append([-sum(column) for column in zip(*rows, strict=True)])
+    rows = [[random.randint(reach, 9 * reach), *row] for row in rows]
+    ehrhart = GeneralizedEhrhart.from_constraints(rows, [], "x1")
+    ehrhart(10**6, algorithm="vertices", checkpoint=tmp_path / "saved")
+    [job] = jobs
+    units = (job.run(u, bytearray(1)).values.astype("<i8") for u in range(0, job.units, 3))
+    assert job.fingerprint().hex().startswith(fingerprint)
+    assert sha1(b"".join(unit.tobytes() for unit in units)).hexdigest().startswith(values)

@@ -200,7 +200,8 @@ class VertexOffer(SummedOffer[VertexSolver]):
             solver.tangent = tangent
 
     def refine(self) -> None:
-        if not self.solvers:
+        # A series with too many waves is refused when it is asked for.
+        if not self.solvers or self._waves > HUGE_DEGREE:
             return
         everyone, first = range(len(self.monoid.rays)), self.solvers[0]
         self._rival = inf

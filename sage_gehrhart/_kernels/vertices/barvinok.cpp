@@ -1,6 +1,7 @@
 #include "barvinok.hpp"
 
 #include <algorithm>
+#include <cfloat>
 
 #include "../exact/lattice.hpp"
 
@@ -91,12 +92,15 @@ bool Barvinok::find_short_vector(const Basis& basis, const Matrix& rows, bool pa
   const Int half = determinant / 2;
   const double roughly_half = determinant.to_double(scale) * 0.49;
   const auto centre = [&](const Int& entry) { return (entry + half) % determinant - half; };
+  // A coefficient must not pass for 0 beside a huge determinant.
+  const auto roughly = [&](const Int& entry) {
+    return entry.sign() * std::max(std::fabs(entry.to_double(scale)), DBL_MIN);
+  };
   centred_.resize(count * rank);
   for (size_t i = 0; i < count; ++i) {
     for (int j = 0; j < rank; ++j) {
-      double& entry = centred_[i * rank + j] = level.coefficients[i][j].to_double(scale);
-      if (std::fabs(entry) > roughly_half)
-        entry = centre(level.coefficients[i][j]).to_double(scale);
+      double& entry = centred_[i * rank + j] = roughly(level.coefficients[i][j]);
+      if (std::fabs(entry) > roughly_half) entry = roughly(centre(level.coefficients[i][j]));
     }
   }
   struct {

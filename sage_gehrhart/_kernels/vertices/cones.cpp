@@ -42,7 +42,7 @@ void list_characters(Cone& cone, const Group& group) {
       __int128 phase = static_cast<__int128>(on_k) * cone.degree.word();
       for (size_t j = 0; j < edges; ++j)
         phase += static_cast<__int128>(character[j]) * cone.edges[j].remainder.word();
-      wave = static_cast<int64_t>(phase / order) % cone.period->characters;
+      wave = static_cast<int64_t>(phase / order % cone.period->characters);
     }
     cone.characters.insert(cone.characters.end(), character.begin(), character.end() - 1);
     cone.characters.push_back(static_cast<int32_t>(on_k));
