@@ -28,7 +28,7 @@ _LONG_SECONDS = 0.1
 _UNCERTAINTY = 30
 
 #: What makes the planner pass to the next engine.
-_FAILURES = (Unsuitable, MemoryError, OverflowError)
+_FAILURES = (Unsuitable, OverflowError, MemoryError)
 
 _log = logging.getLogger(__name__)
 
@@ -161,8 +161,8 @@ class Planner:
             return min(self.offers, key=lambda option: option.cost)
         if self.waiting:
             raise OverBudget
-        hard = [error for error in self._failures if not isinstance(error, Unsuitable)]
-        raise (hard or self._failures)[0]
+        # A lack of memory comes with advice, and says more than that some engine declines.
+        raise min(self._failures, key=lambda e: [isinstance(e, kind) for kind in _FAILURES])
 
     def _sample_again(self, options: Iterable[Option]) -> None:
         for option in options:

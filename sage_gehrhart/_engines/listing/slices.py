@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
 from math import inf
 
 from ..._base.budget import OverBudget
@@ -16,7 +15,20 @@ from ..._runtime.memory import available_memory
 WORK_SECONDS = 4e-9
 #: With more facets than this for each generator, linear programs on the generators are cheaper.
 _FACETS_PER_GENERATOR = 12
-_HULL_SECONDS = 0.005
+_HULL_SECONDS, _SECONDS_PER_ENTRY = 0.005, 1e-6
+
+
+def _few_facets(region: Region, generators: int, seconds: float) -> Rows | None:
+    """Return the facets, if they are cheaper to find and to use than the generators."""
+    # A linear program has a row and a column for each generator.
+    worth = max(_HULL_SECONDS, _SECONDS_PER_ENTRY * generators**2)
+    try:
+        facets = region.monoid(min(worth, max(seconds, _HULL_SECONDS))).ambient_facets
+    except OverBudget:
+        if worth > max(seconds, _HULL_SECONDS):
+            raise
+        return None
+    return facets if len(facets) <= _FACETS_PER_GENERATOR * generators else None
 
 
 class Slices:
@@ -32,14 +44,9 @@ class Slices:
         if d.generators is None:
             self._rows += [(row, 0) for row in region.system(seconds).inequalities]
         else:
-            self._generators = d.generators
-            with suppress(OverBudget):
-                facets = region.monoid(_HULL_SECONDS).ambient_facets
-                if len(facets) <= _FACETS_PER_GENERATOR * len(d.generators):
-                    self._generators = ()
-                    self._rows += [(row, 0) for row in facets]
-            if self._generators:
-                self._rows += [(row, 0) for row in d.inequalities]
+            facets = _few_facets(region, len(d.generators), seconds)
+            self._generators = d.generators if facets is None else ()
+            self._rows += [(row, 0) for row in (d.inequalities if facets is None else facets)]
         degrees = tuple([int(dot(d.grading, row)) for row in outline.basis])
         # In these coordinates, the last is the degree over the step.
         change = (

@@ -89,8 +89,12 @@ bool Hull::cut(int row, int64_t limit, Stop& stop) {
       (sign > 0 ? above : below).push_back(values.size() - 1);
     work_ += (values.back().below(1 << 30) ? 8 : 60) * rank;
   }
+  // A row that cuts nothing off is no facet, and no later step needs it.
+  if (below.empty()) return true;
   Matrix next;
   Bits next_zeros;
+  next.reserve(rays.size());
+  next_zeros.reserve(zeros_.size());
   for (const size_t b : below) {
     stop.check();
     if ((work_ += static_cast<int64_t>(4 * above.size() * words_)) > limit) return false;

@@ -25,7 +25,7 @@ Walker::Node Walker::child(const Node& node, const Int& value) {
     equation.back() = -value;
     result.program = node.program;
     result.program->restrict_to(equation, stop_);
-    work_ += result.program->work() - node.program->work() + result.program->size();
+    work_ += result.program->work() - node.program->work() + 3 * result.program->size();
   }
   return result;
 }
