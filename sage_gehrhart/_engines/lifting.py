@@ -88,8 +88,9 @@ def lift(
     if any(factor.denominator % p == 0 for p in primes):
         raise _native.UnluckyPrime
     modulus = prod(primes)
+    above, below = factor.numerator, factor.denominator
     units = [
-        modulus // p * (factor.numerator * pow(modulus // p * factor.denominator, -1, p) % p)
+        (rest := modulus // p) * (above % p * pow(rest % p * (below % p), -1, p) % p)
         for p in primes
     ]
     columns = zip(*residues, strict=True)
@@ -149,5 +150,8 @@ def lift_sum(
     table: Residues, rule: Sequence[int], primes: Sequence[int], factor: Fraction, bound: int
 ) -> int:
     """Return the integer that is ``factor`` times this combination of the columns."""
-    sums = [[dot(rule, row) % prime] for row, prime in zip(table.tolist(), primes, strict=True)]
+    # A homogeneous weight fills one column only.
+    used = table.any(axis=0).nonzero()[0]
+    rule, rows = [rule[i] for i in used], table[:, used].tolist()
+    sums = [[dot(rule, row) % prime] for row, prime in zip(rows, primes, strict=True)]
     return lift(sums, primes, factor, bound)[0]

@@ -15,9 +15,8 @@ from .._runtime.units import HERTZ
 from .._weight.forms import choose_forms
 from . import lifting
 from .interface import Engine, Offer, Request
-from .summands import Summand, decline_unless_worth_preparing, monoid_for, summands
+from .summands import Summand, decline_unless_worth_preparing, summands
 from .tree import Costs, Integrand, TreeOffer, TreeSolver
-from .unweighted import counted
 
 
 class MomentSolver(TreeSolver):
@@ -79,8 +78,6 @@ def moment_solver(request: Request, summand: Summand) -> MomentSolver:
 
 
 def _offer(request: Request, budget: Budget) -> Offer:
-    if offer := counted(request, monoid_for(request, budget)):
-        return offer
     monoid, parts = summands(request, budget)
     decline_unless_worth_preparing(parts, request, budget.rival)
     return TreeOffer(request, monoid, [moment_solver(request, part) for part in parts])

@@ -1,6 +1,6 @@
 """The engines, in the order in which the planner asks them."""
 
-from . import moments, placing, points, reduct, simplotope
+from . import moments, placing, points, reduct, simplotope, unweighted
 from .listing import patching, search
 from .residues import engine as residues
 from .transfer import engine as transfer
@@ -9,6 +9,7 @@ from .vertices import engine as vertices
 ENGINES = (
     placing.ENGINE,
     simplotope.ENGINE,
+    unweighted.ENGINE,
     points.ENGINE,
     moments.ENGINE,
     vertices.ENGINE,

@@ -34,6 +34,9 @@ class Region:
         self._system: System | None = None
         self._small: SmallHull | None = None
         self._large: NormalizHull | None = None
+        # With many rows, a longer look at the hull costs less than presolving them.
+        presolving = len(description.inequalities) ** 2 * _SECONDS_PER_PAIR_OF_ROWS
+        self._glance = min(GLANCE_SECONDS + presolving, SMALL_SECONDS / 4)
         self._presolved = self._is_small = False
         self._waited = 0.0
         #: The monoid, if it has been found.
@@ -45,7 +48,7 @@ class Region:
         if self.description.generators is not None:
             return self.known or self._generated or self.monoid()
         with suppress(OverBudget):
-            return self._system or self._monoid(GLANCE_SECONDS)
+            return self._system or self._monoid(self._glance)
         return self.system()
 
     @cached_property
@@ -125,11 +128,11 @@ class Region:
         if not self._presolved:
             # A glance settles most cones, in less time than presolving them takes.
             try:
-                if hull := self._small.result(min(seconds, GLANCE_SECONDS)):
+                if hull := self._small.result(min(seconds, self._glance)):
                     return hull
                 degenerate = True
             except OverBudget:
-                if seconds <= GLANCE_SECONDS:
+                if seconds <= self._glance:
                     raise
                 degenerate = False
             if (system := self.system()).rank == 0:

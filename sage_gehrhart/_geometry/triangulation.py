@@ -19,7 +19,7 @@ from .normaliz import query
 _MANY_SIMPLICES = 200
 #: With no more subsets than this to choose simplices from, no estimate is needed.
 _ALWAYS_FITS = 10**7
-_MOST_PULLED = 20_000
+_MOST_PULLED = 500_000
 
 
 class Triangulation(NamedTuple):

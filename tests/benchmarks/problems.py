@@ -127,6 +127,16 @@ def unweighted():
         found.append(
             {"name": name, "ieqs": stored[name]["ieqs"], "grading": stored[name]["grading"]}
         )
+    random = Random(0)
+    for name, size, count, low, high in (
+        ("simplex-8", 8, 9, -3, 3),
+        ("zero-one-9", 9, 26, 0, 1),
+        ("hull-4", 4, 25, -4, 4),
+    ):
+        vertices = [[random.randint(low, high) for _ in range(size)] for _ in range(count)]
+        found.append({"name": name, "vertices": vertices})
+    cross = [v for i in range(11) for v in (unit(i, 11), negated(unit(i, 11)))]
+    found.append({"name": "cross-11", "vertices": cross})
     return [{**case, "name": f"{case['name']}, weight 1", "goal": "series"} for case in found]
 
 

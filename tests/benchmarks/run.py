@@ -20,6 +20,7 @@ import peers
 import problems
 import reach
 import scaling
+import volumes
 from reference import build, cases, rational, stored_series, t
 from sage.geometry.polyhedron.constructor import Polyhedron
 from timing import THREADS, Timing, in_a_process, show, solve
@@ -33,6 +34,9 @@ DEFAULT = (
     "reach",
     "families",
     "counts",
+    "large-coordinates",
+    "examples",
+    "volumes",
     "few-rows",
     "elections",
     "parametric",
@@ -124,7 +128,7 @@ def polygons(options):
 
 
 OTHERS = {"polygons": polygons, "five-series": five_series}
-for module in (scaling, reach, counts, few_rows, elections, parametric):
+for module in (scaling, reach, counts, few_rows, elections, parametric, volumes):
     OTHERS |= module.SECTIONS
 SECTIONS = (*problems.GROUPS, *OTHERS)
 

@@ -1,4 +1,4 @@
-// The series of weight 1 in exact integers, for cones so small that primes are not worth choosing.
+// The series of weight 1 in exact integers, for work too short to be worth cutting into units.
 //
 // In: the half-open cones of a Stanley decomposition, and the generators' degrees. Out: the sum of
 //     (sum over offsets o of t^deg o) / product over generators v of (1 - t^deg v)
