@@ -9,6 +9,8 @@ from itertools import count
 from math import factorial, prod
 from typing import TypeVar
 
+import numpy as np
+
 from .._base.numbers import to_sage
 from .._base.primes import prime_divisors
 from .._base.vectors import dot
@@ -151,7 +153,7 @@ def lift_sum(
 ) -> int:
     """Return the integer that is ``factor`` times this combination of the columns."""
     # A homogeneous weight fills one column only.
-    used = table.any(axis=0).nonzero()[0]
+    used = np.flatnonzero(table.any(axis=0)).tolist()
     rule, rows = [rule[i] for i in used], table[:, used].tolist()
     sums = [[dot(rule, row) % prime] for row, prime in zip(rows, primes, strict=True)]
     return lift(sums, primes, factor, bound)[0]
