@@ -16,13 +16,13 @@ points of `kP`. :class:`GeneralizedEhrhart` computes `E` and what belongs to it,
 The methods that compute take these keywords; no result depends on them.
 
 - ``algorithm`` -- ``'auto'``, or one of the engines ``'reduct'``, ``'moments'``, ``'points'``,
-  ``'vertices'``, ``'transfer'``, ``'listing'`` and ``'residues'``
+  ``'vertices'``, ``'transfer'``, ``'listing'``, ``'residues'``, ``'simplotope'`` and ``'placing'``
 - ``threads`` -- the number of threads; by default, one for each core
 - ``progress`` -- whether to show a progress bar; by default, only for long interactive work
 - ``checkpoint`` -- a file in which finished work is saved, and from which it is resumed
 - ``executor`` -- a :class:`concurrent.futures.Executor` or a Dask client to run the work
 
-The ``'reduct'`` engine runs in the calling thread, and takes no checkpoint or executor.
+``'reduct'`` and ``'placing'`` run in the calling thread, and take no checkpoint or executor.
 """
 
 from __future__ import annotations
