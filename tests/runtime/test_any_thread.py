@@ -18,9 +18,12 @@ CASES = list(cases("small").values())
 SAMPLE = CASES[::25] + [case for case in CASES if "lattice" in case][:3]
 
 
-def on_threads(function, arguments):
+def on_threads(function, arguments, alone_first=True):
     # What the main thread has cached would hide a call.
     primes.divisors.cache_clear()
+    # Sage cannot discover one coercion in two threads at once, so one thread goes first.
+    with ThreadPoolExecutor(1) as pool:
+        list(pool.map(function, arguments if alone_first else ()))
     with ThreadPoolExecutor(3) as pool:
         return list(pool.map(function, arguments))
 
@@ -68,7 +71,10 @@ def test_all_engines(algorithm):
 def test_one_object_in_several_threads():
     case = cases("workloads")["condorcet"]
     found = build(case)
-    assert on_threads(lambda _: found.series(), range(3)) == [stored_series(case)] * 3
+    assert (
+        on_threads(lambda _: found.series(), range(3), alone_first=False)
+        == [stored_series(case)] * 3
+    )
 
 
 def test_lattices_of_higher_rank():
