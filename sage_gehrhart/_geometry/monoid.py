@@ -27,8 +27,9 @@ def not_graded(description: Description, direction: Vector, line: bool) -> Value
     """Return the error for a direction that gives some degree infinitely many points."""
     shown = tuple(direction[: description.coordinates])
     if description.polytope:
+        names = f" of ({', '.join(description.names):.200})" if description.names else ""
         return ValueError(
-            f"the polyhedron is unbounded in the direction {shown}; give a polytope, "
+            f"the polyhedron is unbounded in the direction {shown}{names}; give a polytope, "
             "or a pointed cone with `grading`"
         )
     if line:

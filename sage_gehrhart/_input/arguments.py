@@ -10,7 +10,7 @@ from sage.modules.free_module import FreeModule_generic
 from sage.structure.element import Expression
 
 from .._base.lattices import solve_congruences
-from .._base.numbers import entries_of, exact_row, integer
+from .._base.numbers import entries_of, exact_row, integer, to_sage
 from .._base.types import Given
 from .._base.vectors import Rows, Vector, direction, dot, identity, unit
 from .._geometry.levels import as_cone
@@ -79,7 +79,7 @@ def _degrees(grading: Given, size: int, names: Sequence[str] | None) -> Vector:
             raise ValueError(f"`grading` must be linear with no constant, not {grading!s:.60}")
         grading = form[:-1]
     row = exact_row(grading, size, "`grading`", "a list of integers")
-    return tuple([integer(c, "`grading`") for c in row])
+    return tuple([integer(to_sage(c), "each coefficient of `grading`") for c in row])
 
 
 def _space(size: int, options: Options) -> Description:

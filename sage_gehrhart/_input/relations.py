@@ -190,6 +190,8 @@ class RelationParser(Parser):
     def chain(self) -> Iterator[Comparison]:
         self.sign = ""
         left, modulus = self.side()
+        if self.tokens[self.position] == "(":
+            self.fail("a relation is linear, with no functions; a product needs its *")
         if self.tokens[self.position] not in _SIGNS:
             self.fail("expected one of the relations <, <=, =, >= and >")
         while sign := _SIGNS.get(self.tokens[self.position]):
