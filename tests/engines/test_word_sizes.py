@@ -26,6 +26,7 @@ from sage_gehrhart._engines import moments
 from sage_gehrhart._engines.interface import INTEGRAL, SERIES, Goal, Request, Unsuitable
 from sage_gehrhart._engines.registry import ENGINES
 from sage_gehrhart._geometry.region import Region
+from sage_gehrhart._runtime import memory
 from sage_gehrhart._runtime.runner import Runner
 
 BITS = (31, 53, 62, 64, 128)
@@ -34,6 +35,12 @@ MORE_BITS = (15, 16, 23, 29, 30, 32, 45, 46, 52, 61, 63, 125, 127)
 DECLINES = (Unsuitable, MemoryError, OverflowError)
 #: An engine is left out where it expects to take longer than this.
 SECONDS = 0.1
+
+
+@pytest.fixture(autouse=True)
+def the_same_memory_on_every_machine(monkeypatch):
+    """Tables with 2^31 entries fit in some machines, and take minutes to fill."""
+    monkeypatch.setattr(memory, "_physical_room", lambda resident: 2**31)
 
 
 @dataclass
