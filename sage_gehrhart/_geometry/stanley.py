@@ -43,7 +43,7 @@ def stanley_decomposition(monoid: GradedMonoid) -> Iterator[Component]:
         "algorithm='auto' computes series and integrals without listing one",
     )
     triangulation = triangulate(monoid)
-    order = vector(ZZ, order_vector(monoid, triangulation))
+    order = order_vector(monoid, triangulation)
     for simplex in triangulation.simplices.tolist():
         generators = tuple(triangulation.generators[i] for i in simplex)
         basis = matrix(ZZ, generators)
@@ -52,7 +52,7 @@ def stanley_decomposition(monoid: GradedMonoid) -> Iterator[Component]:
         excluded = {
             i
             for i, facet in enumerate(inverse.columns())
-            if next(c for c in (order * facet, *facet) if c) < 0
+            if next(c for c in (dot(order, facet), *facet) if c) < 0
         }
         box = _parallelepiped(basis, inverse)
         for face, opened in _avoid(monoid.strict, generators, set(range(monoid.rank)), excluded):

@@ -190,10 +190,9 @@ class RelationParser(Parser):
     def chain(self) -> Iterator[Comparison]:
         self.sign = ""
         left, modulus = self.side()
-        if self.tokens[self.position] == "(":
-            self.fail("a relation is linear, with no functions; a product needs its *")
-        if self.tokens[self.position] not in _SIGNS:
-            self.fail("expected one of the relations <, <=, =, >= and >")
+        if (token := self.tokens[self.position]) not in _SIGNS:
+            hint = "; there are no functions, and this product needs a *" * (token == "(")
+            self.fail(f"expected one of the relations <, <=, =, >= and >{hint}")
         while sign := _SIGNS.get(self.tokens[self.position]):
             if sign == "!=":
                 self.fail(_NOT_CONVEX)
