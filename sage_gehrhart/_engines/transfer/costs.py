@@ -57,7 +57,7 @@ def costs(probe: Probe, stages: Sequence[Stage]) -> Costs:
     repeated = positions * tails + 2 * states * terms
     weighted = np.where(aligned, 2 * positions * entries + states * outs, repeated)
     sums = np.minimum(edges * entries, np.minimum(weighted, repeated))
-    tables = np.minimum(values, edges) * (terms > entries)
+    tables = values * (terms > entries)
     work = 1.5 * sums + positions * (2 + ins + 5 * products) + 10 * states * outs
     work += 10 * tables * factors
     children = Counter(probe.arrangement.parents[1:])
