@@ -31,10 +31,12 @@ from ._base.types import Given, RationalFunction, SageInteger, Variable
 from ._results.polynomials import RING, Polynomial, convert, polynomial_ring
 from ._results.printing import Printer
 from ._results.series import Series
+from ._runtime.turns import takes_turns
 
 __all__ = ["FactoredSeries"]
 
 
+@takes_turns
 class FactoredSeries(SageObject):
     """
     A rational function, written as a numerator over a product of powers of `1 - t^u`.

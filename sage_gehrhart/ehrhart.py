@@ -66,6 +66,7 @@ from ._results.polynomials import Polynomial, polynomial_ring
 from ._results.series import Series
 from ._runtime.memory import require_memory
 from ._runtime.runner import Runner
+from ._runtime.turns import takes_turns
 from ._weight.conversion import times_monomial
 from .display import FactoredSeries
 from .plan import Plan
@@ -96,6 +97,7 @@ class StanleyCone(NamedTuple):
     offsets: tuple[SageVector, ...]
 
 
+@takes_turns
 class GeneralizedEhrhart(SageObject):
     r"""
     The sums `E(k)` of a polynomial over the lattice points of degree `k`.

@@ -37,12 +37,14 @@ from ._parametric.types import Names, Stored
 from ._parametric.values import value_at
 from ._planning.options import runner_for
 from ._runtime.runner import Runner
+from ._runtime.turns import takes_turns
 from .piecewise import PiecewisePolynomial, PiecewiseQuasiPolynomial
 
 _FORMAT = 1
 _OPTIONS = ("algorithm", "threads", "progress", "checkpoint", "executor")
 
 
+@takes_turns
 class ParametricEhrhart(SageObject):
     r"""
     The sums `S(p)` of a polynomial over the integer solutions `x` of relations with parameters `p`.

@@ -22,7 +22,6 @@ A short period is written as a list that a residue picks from, and a long one wi
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cached_property
 
 from ppl import C_Polyhedron, Linear_Expression
 from sage.geometry.polyhedron.parent import Polyhedra
@@ -31,6 +30,7 @@ from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.rational_field import QQ
 from sage.structure.sage_object import SageObject
 
+from ._base.caching import cached_property
 from ._base.numbers import to_sage
 from ._base.types import Given, Graphics, SageInteger, SagePolyhedron, SageRational
 from ._base.vectors import Rows
@@ -40,6 +40,7 @@ from ._parametric.picture import plot_pieces
 from ._parametric.pieces import Pieces
 from ._parametric.text import Writer
 from ._parametric.types import Multivariate, Names, Stored
+from ._runtime.turns import takes_turns
 from ._weight.conversion import weight_by_name
 
 _FORMAT = 1
@@ -49,6 +50,7 @@ _MOST_PRINTED = 3000
 _MOST_CLASSES = 100_000
 
 
+@takes_turns
 class MultivariateQuasiPolynomial(SageObject):
     r"""
     A function on `\ZZ^n` that is a polynomial on each coset of a sublattice of finite index.
@@ -143,6 +145,7 @@ class MultivariateQuasiPolynomial(SageObject):
         return _load, (_FORMAT, "formula", self._names, self._formula.to_data())
 
 
+@takes_turns
 class PiecewiseQuasiPolynomial(SageObject):
     r"""
     A function of integer parameters: a quasipolynomial on each of some polyhedra, and 0 elsewhere.
@@ -280,6 +283,7 @@ class PiecewiseQuasiPolynomial(SageObject):
         return _load, (_FORMAT, self._kind, self._names, self._pieces.to_data())
 
 
+@takes_turns
 class PiecewisePolynomial(PiecewiseQuasiPolynomial):
     r"""
     A function of rational parameters, whose :meth:`pieces` hold polynomials over ``QQ``.

@@ -63,6 +63,7 @@ from ._results.pictures.constituents import plot_constituents
 from ._results.polynomials import RING, Polynomial, convert
 from ._results.printing import Printer
 from ._runtime.memory import require_memory
+from ._runtime.turns import takes_turns
 
 __all__ = ["QuasiPolynomial", "QuasiPolynomialRing"]
 
@@ -72,6 +73,7 @@ _PRINTED_PERIOD = 12
 _PRINTED_RESIDUES = 4
 
 
+@takes_turns
 class QuasiPolynomial(CommutativeAlgebraElement):
     r"""
     An element of a :class:`QuasiPolynomialRing`. Call the ring to make one.

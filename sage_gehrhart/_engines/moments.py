@@ -6,10 +6,10 @@ doc/engines.rst has the mathematics; the kernels are ``tree_series.inc`` and ``t
 
 from __future__ import annotations
 
-from functools import cached_property
 from math import gcd
 
 from .._base.budget import Budget
+from .._base.caching import cached_property
 from .._kernels import _native
 from .._runtime.units import HERTZ
 from .._weight.forms import choose_forms

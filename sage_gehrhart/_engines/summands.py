@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
-from functools import cached_property
 from math import inf
 from typing import Generic, Protocol, TypeVar
 
 from .._base.budget import Budget, OverBudget
+from .._base.caching import cached_property
 from .._geometry.monoid import GradedMonoid
 from .._results.cyclotomic import totient_sum
 from .._results.series import Series

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from fractions import Fraction
-from functools import cached_property
 from math import gcd, lcm
 from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .._base.caching import cached_property
 from .._base.vectors import Rows, Vector, bezout, dot, identity, primitive
 from .._input.description import Description
 from .._kernels import _native

@@ -13,6 +13,7 @@ from .._base.vectors import dot
 from .._runtime.child import Child
 from .._runtime.runner import Runner
 from .._runtime.threads import POLL_SECONDS
+from .._runtime.turns import out_of_turn
 from .normaliz_call import compute
 from .normaliz_inline import HULL, Inputs, compute_inline, is_small
 
@@ -88,7 +89,7 @@ class Query:
                 arguments = self._inputs, self._properties, self._options, threads
                 self._child = Child(compute, arguments, f"Normaliz's {what}")
             self._child.resume()
-            with runner.progress(what) as bar:
+            with runner.progress(what) as bar, out_of_turn():
                 while not self._child.wait(min(POLL_SECONDS, deadline - time.monotonic())):
                     if time.monotonic() >= deadline:
                         self._child.pause()

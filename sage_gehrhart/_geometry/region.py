@@ -4,14 +4,17 @@ from __future__ import annotations
 
 import threading
 import time
-from contextlib import suppress
-from functools import cached_property, partial
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
 from math import inf
 
 from .._base.budget import OverBudget
+from .._base.caching import cached_property
 from .._base.vectors import identity
 from .._input.description import Description
 from .._runtime.runner import Runner
+from .._runtime.turns import out_of_turn
 from .hull import SMALL_SECONDS, Hull, NormalizHull, SmallHull
 from .monoid import GradedMonoid, not_graded
 from .outline import Outline, outline_of_generators
@@ -77,7 +80,7 @@ class Region:
     def in_normaliz_coordinates(self) -> GradedMonoid:
         """Return the monoid with the lattice basis and the facets' forms that Normaliz chooses."""
         monoid, d = self._monoid(inf), self.description
-        with self._lock:
+        with self._alone():
             if self._by_normaliz is None:
                 if monoid.rank == 0 or monoid.rank == d.ambient and d.lattice is None:
                     return monoid
@@ -99,8 +102,18 @@ class Region:
             finally:
                 self._lock.release()
 
+    @contextmanager
+    def _alone(self) -> Iterator[None]:
+        """Wait until no other thread works on the hull."""
+        with ExitStack() as stack:
+            with out_of_turn():
+                stack.enter_context(self._lock)
+            yield
+
     def _monoid(self, seconds: float) -> GradedMonoid:
-        with self._lock:
+        if self.known is not None:
+            return self.known
+        with self._alone():
             if self.known is None:
                 hull = None
                 try:

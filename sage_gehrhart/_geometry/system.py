@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from functools import cached_property
 from math import gcd, lcm
 
+from .._base.caching import cached_property
 from .._base.vectors import Rows, Vector, dot, identity, negated, primitive
 from .._input.description import Description
 from .._kernels import _native

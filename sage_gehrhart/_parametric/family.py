@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
-from functools import cached_property
 from math import gcd, lcm
 
+from .._base.caching import cached_property
 from .._base.vectors import Rows, Span, Vector, dot, identity, negated, primitive, unit
 from .._geometry.system import kernel
 from .._kernels import _native

@@ -10,11 +10,12 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from itertools import product
 from math import comb, gcd, lcm, prod
 from typing import NamedTuple
 
+from .._base.caching import cached_property
 from .._base.vectors import Rows, Vector, dot
 from .._weight.terms import Terms, affine, collect, multiply
 from .._weight.weight import Weight

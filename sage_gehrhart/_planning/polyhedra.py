@@ -13,11 +13,11 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
-from functools import cached_property
 from math import floor, inf
 from typing import NamedTuple
 
 from .._base.budget import OverBudget
+from .._base.caching import cached_property
 from .._base.numbers import to_sage
 from .._base.primes import divisors
 from .._base.types import SageRational

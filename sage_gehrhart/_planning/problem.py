@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
-from functools import cached_property
 from math import inf, prod
 
 from .._base.budget import Budget, OverBudget
+from .._base.caching import cached_property
 from .._base.numbers import to_sage
 from .._base.types import SageRational
 from .._base.vectors import Rows, Vector, dot, negated, unit

@@ -9,12 +9,12 @@ import uuid
 from collections.abc import Callable
 from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor, wait
 from contextlib import ExitStack
-from functools import cached_property
 from hashlib import sha256
 from itertools import islice
 from queue import Empty, SimpleQueue
 from typing import TYPE_CHECKING
 
+from .._base.caching import cached_property
 from . import worker
 from .job import Job
 from .ledger import Ledger

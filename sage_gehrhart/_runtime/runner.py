@@ -13,6 +13,7 @@ from .job import Job, Residues
 from .ledger import Ledger
 from .progress import Progress
 from .threads import run_inline, run_on_threads
+from .turns import out_of_turn
 
 #: Below this estimate a job is not worth starting threads for.
 _TINY_SECONDS = 0.002
@@ -79,7 +80,7 @@ class Runner:
         if self.plain and job.seconds < _TINY_SECONDS:
             run_inline(job, ledger)
         if ledger.finished < job.units:
-            with self.progress(label, job.units) as bar:
+            with self.progress(label, job.units) as bar, out_of_turn():
                 self._supervise(job, ledger, bar)
         return ledger.close()
 

@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import cached_property
 from math import inf
 from typing import TYPE_CHECKING
 
 from sage.rings.integer_ring import ZZ
 from sage.structure.sage_object import SageObject
 
+from .._base.caching import cached_property
 from .._base.numbers import to_sage
 from .._base.types import Given, RationalFunction, SageInteger, SageRational
 from .._results.polynomials import polynomial_ring
 from .._results.series import Series
 from .._runtime.progress import Progress
+from .._runtime.turns import takes_turns
 from ..display import FactoredSeries
 from ..plan import Plan
 from ..quasipolynomial import QuasiPolynomial
@@ -40,6 +41,7 @@ _CONE_SECONDS = 0.03
 _LONGEST_LISTING = 3600
 
 
+@takes_turns
 class Event(SageObject):
     r"""
     A set of profiles, made by an :class:`Election` or by comparing tallies.

@@ -6,9 +6,9 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
 from math import lcm, prod
 
+from .._base.caching import cached_property
 from .._base.vectors import Rows, Span, Vector, dot, split_line
 from .._kernels import _native
 from .restriction import Restriction

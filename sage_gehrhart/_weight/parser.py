@@ -16,11 +16,11 @@ import re
 import struct
 from collections.abc import Mapping
 from fractions import Fraction
-from functools import cached_property
 from typing import NoReturn
 
 from sage.rings.integer import Integer
 
+from .._base.caching import cached_property
 from .terms import Terms
 from .weight import MAX_DEGREE, Weight, check_size
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
 from math import gcd, prod
 from typing import NamedTuple
 
+from .._base.caching import cached_property
 from .._base.vectors import Rows, Vector, split_line
 from .weight import Factor, Product, factor_degree, linear_parts
 

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
 from math import comb, gcd, lcm, prod
 from typing import NamedTuple
 
+from .._base.caching import cached_property
 from .._base.vectors import Vector, unit
 from .terms import Terms, collect, evaluate, multiply
 

@@ -1,29 +1,35 @@
 """Every computing method works off the main thread, where PARI would crash, several at once."""
 
+import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
-from reference import build, cases, rational, stored_series
+import reference
+from reference import cases, rational, stored_series, t
 from sage.rings.rational_field import QQ
 
-from sage_gehrhart import GeneralizedEhrhart
+from sage_gehrhart import GeneralizedEhrhart, ParametricEhrhart
 from sage_gehrhart._base import primes
-from sage_gehrhart._base.vectors import unit
+from sage_gehrhart._base.vectors import negated, unit
 from sage_gehrhart._engines.interface import Unsuitable
 from sage_gehrhart._engines.registry import ALGORITHMS
+from sage_gehrhart._runtime.turns import in_turn
 from sage_gehrhart.voting import Election
 
 CASES = list(cases("small").values())
 SAMPLE = CASES[::25] + [case for case in CASES if "lattice" in case][:3]
 
 
-def on_threads(function, arguments, alone_first=True):
+def build(case):
+    # A cone is made by Sage's own Polyhedron, which does not bear several threads.
+    return (in_turn(reference.build) if "rays" in case else reference.build)(case)
+
+
+def on_threads(function, arguments):
     # What the main thread has cached would hide a call.
     primes.divisors.cache_clear()
-    # Sage cannot discover one coercion in two threads at once, so one thread goes first.
-    with ThreadPoolExecutor(1) as pool:
-        list(pool.map(function, arguments if alone_first else ()))
     with ThreadPoolExecutor(3) as pool:
         return list(pool.map(function, arguments))
 
@@ -71,10 +77,7 @@ def test_all_engines(algorithm):
 def test_one_object_in_several_threads():
     case = cases("workloads")["condorcet"]
     found = build(case)
-    assert (
-        on_threads(lambda _: found.series(), range(3), alone_first=False)
-        == [stored_series(case)] * 3
-    )
+    assert on_threads(lambda _: found.series(), range(3)) == [stored_series(case)] * 3
 
 
 def test_lattices_of_higher_rank():
@@ -94,3 +97,46 @@ def test_files_and_elections():
     assert found == GeneralizedEhrhart.from_normaliz(path).series()
     (chance,) = on_threads(lambda m: Election(m).condorcet_winner(0).probability(), [3])
     assert chance == QQ((5, 16))
+
+
+FRESH = """
+import sys
+from concurrent.futures import ThreadPoolExecutor
+import sage_gehrhart
+from runtime.test_any_thread import SAMPLE, everything, others
+
+sys.setswitchinterval(1e-6)
+with ThreadPoolExecutor(4) as pool:
+    for work in (everything, others):
+        first, *rest = pool.map(work, [SAMPLE[2]] * 4)
+        assert rest == [first] * 3
+"""
+
+
+def others(case):
+    pieces = ParametricEhrhart("0 <= 2*i <= j <= n, i + j <= m", "i*j", parameters="n m")
+    event = Election(3).margin(0, 1) >= 2
+    return (
+        str(pieces.quasipolynomial()),
+        pieces.series(),
+        event.quasipolynomial("n").constituents(),
+        build(case).series("q", algorithm="reduct"),
+    )
+
+
+def test_first_calls_at_once():
+    """Sage discovers its coercions at their first use, so this needs a new process."""
+    done = subprocess.run(
+        [sys.executable, "-c", FRESH],
+        capture_output=True,
+        text=True,
+        cwd=Path(__file__).parents[1],
+        timeout=300,
+    )
+    assert done.returncode == 0, done.stderr
+
+
+def test_threads_that_share_a_long_hull():
+    cross = [v for i in range(14) for v in (unit(i, 14), negated(unit(i, 14)))]
+    found = GeneralizedEhrhart.from_vertices(cross)
+    assert on_threads(lambda _: found.series(), range(3)) == [(1 + t) ** 14 / (1 - t) ** 15] * 3

@@ -7,10 +7,10 @@ doc/engines.rst has the mathematics; the kernel is in ``_kernels/residues``.
 from __future__ import annotations
 
 from fractions import Fraction
-from functools import cached_property
 from math import ceil, factorial, inf
 
 from ..._base.budget import Budget, OverBudget
+from ..._base.caching import cached_property
 from ..._geometry.symmetry import sign_of
 from ..._kernels import _native
 from ..._runtime.job import Residues

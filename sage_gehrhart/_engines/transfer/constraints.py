@@ -10,10 +10,10 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from enum import IntEnum
 from fractions import Fraction
-from functools import cached_property
 from math import lcm
 from typing import NamedTuple
 
+from ..._base.caching import cached_property
 from ..._base.vectors import Rows, Vector, direction, dot, negated, primitive, unit
 from ..._geometry.system import System, kernel
 from ..._kernels import _native

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cached_property
 
+from ..._base.caching import cached_property
 from ..._input.description import Description
 from .constraints import Constraints, Relation
 

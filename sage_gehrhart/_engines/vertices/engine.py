@@ -7,7 +7,6 @@ doc/engines.rst has the mathematics; the kernel is in ``_kernels/vertices``.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cached_property
 from itertools import compress
 from math import inf
 from typing import NamedTuple
@@ -15,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._base.budget import Budget
+from ..._base.caching import cached_property
 from ..._base.vectors import Vector, dot, negated
 from ..._geometry.monoid import GradedMonoid
 from ..._kernels import _native
