@@ -12,7 +12,6 @@ from sage_gehrhart import ParametricEhrhart
 
 
 def _quasipolynomial(case):
-    forget()
     names = {key: case[key] for key in ("variables", "parameters")}
     S = ParametricEhrhart(case["relations"], case["weight"], **names)
     return S.quasipolynomial(threads=THREADS)
@@ -48,7 +47,7 @@ def _measure(case, compute, evaluate, limit=None, prepare=None):
     def work():
         if prepare:
             prepare()
-        seconds, function = best_of(partial(compute, case))
+        seconds, function = best_of(partial(compute, case), before=forget)
         return seconds, [str(evaluate(function, point)) for point, _ in case["values"]]
 
     if (timing := in_a_process(work, limit, budget=0)) is None:

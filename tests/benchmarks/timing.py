@@ -34,10 +34,12 @@ def solve(case, algorithm=None, threads=THREADS, polyhedron=False):
     return method(algorithm=algorithm or case.get("algorithm", "auto"), threads=threads)
 
 
-def best_of(work, runs=5, budget=3.0):
+def best_of(work, runs=5, budget=3.0, before=None):
     """Return the least time of a few runs, and the result; a long run is not repeated."""
     best, total = (float("inf"), None), 0.0
     for _ in range(runs):
+        if before:
+            before()
         start = time.perf_counter()
         result = work()
         seconds = time.perf_counter() - start
@@ -48,12 +50,8 @@ def best_of(work, runs=5, budget=3.0):
 
 
 def _measure(connection, work, budget):
-    def fresh():
-        forget()
-        return work()
-
     try:
-        seconds, answer = best_of(fresh, budget=budget)
+        seconds, answer = best_of(work, budget=budget, before=forget)
     except (MemoryError, Unsuitable):
         connection.send(None)
     else:
