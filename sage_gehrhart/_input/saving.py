@@ -25,11 +25,11 @@ _EXTRAS_FORMAT = 1
 def to_data(description: Description, results: Results, frame: Frame) -> tuple[object, ...]:
     """Return the arguments for :func:`from_data`."""
     stored = {
-        name: {algorithm: _result_to_data(value) for algorithm, value in found.items()}
+        name: {algorithm: result_to_data(value) for algorithm, value in found.items()}
         for name, found in results.items()
     }
     gram = gram_determinant(frame)
-    extras = _EXTRAS_FORMAT, description.names, gram and _result_to_data(gram)
+    extras = _EXTRAS_FORMAT, description.names, gram and result_to_data(gram)
     return _FORMAT, description.to_data(), stored, *[extras] * any(extras[1:])
 
 
@@ -42,21 +42,23 @@ def from_data(
             raise ValueError(f"this object was saved in format {found}; upgrade sage_gehrhart")
     _, names, gram = extras
     results = {
-        name: {algorithm: _result_from_data(value) for algorithm, value in found.items()}
+        name: {algorithm: result_from_data(value) for algorithm, value in found.items()}
         for name, found in stored.items()
     }
     return replace(Description.from_data(description), names=names), results, gram and QQ(gram)
 
 
-def _result_to_data(value: Result) -> object:
+def result_to_data(value: Result) -> object:
+    """Return a result as built-in values."""
     if isinstance(value, Sequence):
-        return [_result_to_data(entry) for entry in value]
+        return [result_to_data(entry) for entry in value]
     if isinstance(value, Series):
         return value.to_data()
     return int(value.numerator()), int(value.denominator())
 
 
-def _result_from_data(data: Given) -> Given:
+def result_from_data(data: Given) -> Given:
+    """Invert :func:`result_to_data`."""
     if isinstance(data, list):
-        return list(map(_result_from_data, data))
+        return list(map(result_from_data, data))
     return Series.from_data(data) if isinstance(data, dict) else QQ(data)

@@ -10,6 +10,7 @@ from sage.rings.rational_field import QQ
 
 from .._base.numbers import to_sage
 from .._base.types import SageRational
+from .._input.saving import result_from_data, result_to_data
 from .._results.series import Series
 from .._runtime.progress import Progress
 from ..plan import Plan, _duration
@@ -80,7 +81,7 @@ class ProfileCounter:
     def to_data(self) -> list[tuple[Any, ...]]:
         """Return the results so far as built-in values."""
         return [
-            (kind, problems.to_data(summand), algorithm, _result_to_data(result))
+            (kind, problems.to_data(summand), algorithm, result_to_data(result))
             for (summand, kind), found in list(self._results.items())
             for algorithm, result in list(found.items())
         ]
@@ -89,8 +90,7 @@ class ProfileCounter:
         """Take over the results from :meth:`to_data`."""
         for kind, stored, algorithm, value in data:
             summand = problems.from_format_1(stored) if version == 1 else problems.from_data(stored)
-            result = Series.from_data(value) if kind == "series" else QQ(value)
-            self._results.setdefault((summand, kind), {})[algorithm] = result
+            self._results.setdefault((summand, kind), {})[algorithm] = result_from_data(value)
 
     def _known(self, summand: Summand, kind: Kind, options: Options) -> Result:
         """Return the result, or ``None``."""
@@ -162,9 +162,3 @@ class ProfileCounter:
         if (series := problem._known("series", options.algorithm)) is not None:
             return {"series": series}
         return dict(zip(electorates, values, strict=True))
-
-
-def _result_to_data(result: Result) -> object:
-    if isinstance(result, Series):
-        return result.to_data()
-    return int(result.numerator()), int(result.denominator())
