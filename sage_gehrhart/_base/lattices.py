@@ -8,8 +8,7 @@ from sage.matrix.constructor import matrix
 from sage.rings.integer_ring import ZZ
 
 from .types import SageMatrix
-from .vectors import Rows, unit
-from .vectors import identity as identity
+from .vectors import Rows, identity, unit
 
 RowsLike = Sequence[Sequence[int]]
 

@@ -161,10 +161,6 @@ class System:
         lows = [-greatest(negated(form)) for form in forms]
         return list(zip(lows, map(greatest, forms), strict=True))
 
-    def extent(self, form: Sequence[int]) -> tuple[Fraction, Fraction]:
-        """Return the least and the greatest value of a form on the slice of degree 1."""
-        return self.extents([form])[0]
-
     def reduced(self) -> Description:
         """Return the description of a set of positive rank without its redundant rows."""
         d, facets = self.description, set(self.inequalities)

@@ -55,7 +55,7 @@ def test_polytopes(scale):
             assert found == expected
         if system.rank:
             values = [Fraction(str(v[0])) for v in expected.vertices()]
-            assert system.extent(unit(0, size + 1)) == (min(values), max(values))
+            assert system.extents([unit(0, size + 1)]) == [(min(values), max(values))]
             points = matrix([[*v, 1] for v in expected.vertices()]).row_space()
             assert matrix(ZZ, list(system.basis)).row_module() == points & ZZ ** (size + 1)
 

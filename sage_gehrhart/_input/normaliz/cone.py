@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ..._base.lattices import identity, kernel, solve_congruences
-from ..._base.vectors import Rows, Vector, negated, unit
+from ..._base.lattices import kernel, solve_congruences
+from ..._base.vectors import Rows, Vector, identity, negated, unit
 from ..files import error_at
 from .keywords import TYPES
 from .syntax import Items
