@@ -90,7 +90,11 @@ def exact_row(row: Given, length: int, what: str, shape: str) -> list[Fraction |
     """Return a row of rationals. ``shape`` says how a row of the right length looks."""
     if (given := entries_of(row)) is None:
         raise TypeError(f"{what} needs {shape}, but {row!r:.60} is no list")
-    entries = [c if type(c) is int else exact(c, f"the entries of {what}") for c in given]
+    kinds, place = set(map(type, given)), f"the entries of {what}"
+    if kinds <= {int, Integer}:
+        entries = given if Integer not in kinds else list(map(int, given))
+    else:
+        entries = [c if type(c) is int else exact(c, place) for c in given]
     if len(entries) != length:
         shown = ", ".join(map(str, entries[:8])) + (", ..." if len(entries) > 8 else "")
         raise ValueError(

@@ -5,8 +5,12 @@ from __future__ import annotations
 import builtins
 from typing import Any, Protocol, SupportsIndex, TypeAlias
 
+from numpy.typing import NDArray
+
 #: What a user passed, before it is checked.
 Given: TypeAlias = Any
+#: An array of words, or of Python's integers.
+Integers: TypeAlias = NDArray[Any]
 #: Objects that are only passed on to Sage or to the user.
 SageRing: TypeAlias = Any
 SageMatrix: TypeAlias = Any

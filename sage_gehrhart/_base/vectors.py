@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from functools import lru_cache
 from math import gcd, lcm
@@ -44,6 +45,9 @@ def primitive(vector: Sequence[int]) -> Vector:
 
 def direction(vector: Sequence[Fraction | int]) -> Vector:
     """Return the shortest integer vector with the direction of a rational one."""
+    # Most vectors have no fractions, which `gcd` refuses.
+    with suppress(TypeError):
+        return primitive(vector)  # type: ignore[arg-type]
     common = lcm(*[c.denominator for c in vector])
     return primitive([c.numerator * (common // c.denominator) for c in vector])
 

@@ -14,8 +14,9 @@ from typing import NamedTuple
 import numpy as np
 
 from .._base.primes import divisors
+from .._base.types import Integers
 from .._base.vectors import Vector, dot
-from .._geometry.monoid import GradedMonoid, Integers
+from .._geometry.monoid import GradedMonoid
 from .._geometry.triangulation import Triangulation
 from .._results.cyclotomic import totient_sum
 from .._weight.restriction import Restriction

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from fractions import Fraction
 from math import gcd, lcm
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .._base.caching import cached_property
+from .._base.types import Integers
 from .._base.vectors import Rows, Vector, bezout, dot, identity, primitive
 from .._input.description import Description
 from .._kernels import _native
@@ -19,8 +19,6 @@ from .polygon import polygon_edges
 from .system import kernel, step_of
 
 Number = TypeVar("Number", bound=Fraction | int)
-#: An array of words, or of Python's integers.
-Integers = NDArray[Any]
 
 
 def not_graded(description: Description, direction: Vector, line: bool) -> ValueError:

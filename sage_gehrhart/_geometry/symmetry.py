@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -10,8 +11,7 @@ from math import factorial
 from .._base.lattices import as_matrix, basis_of
 from .._base.vectors import Rows, Vector, dot, identity, primitive, unit
 from .._input.description import Description
-from .._weight.terms import affine
-from .._weight.weight import Factor, Weight, factor_degree, linear_parts, partial_degrees
+from .._weight.weight import Factor, Product, Weight, factor_degree, linear_parts, partial_degrees
 from .monoid import GradedMonoid, Number
 from .normaliz import query
 from .outline import Outline
@@ -153,14 +153,16 @@ class Projection:
             terms = ((m, c) for m, c in factor if not any(m[i] for i in dropped))
             return {tuple([m[i] for i in kept]): c for m, c in terms}
 
-        factors = [weight.transformed(project, len(kept))]
+        powers: Counter[Factor] = Counter()
+        divisor, origin = 1, (0,) * len(kept)
         for j in range(len(self.classes)) if measured is None else measured:
-            size, form = len(self.classes[j]), unit(j, len(kept))
-            factors.append(Weight.constant(Fraction(1, factorial(size - 1)), len(kept)))
-            for i in range(1, size):
-                constant = i - self._positives(self.classes[j]) if measured is None else 0
-                factors.append(Weight.from_terms(affine(form, constant), len(kept)))
-        return Weight.product(factors, len(kept))
+            size, term = len(self.classes[j]), (unit(j, len(kept)), 1)
+            divisor *= factorial(size - 1)
+            first = 1 - self._positives(self.classes[j])
+            constants = range(first, first + size - 1) if measured is None else [0] * (size - 1)
+            powers.update([(term, (origin, c)) if c else (term,) for c in constants])
+        preimages = Weight(len(kept), (Product(Fraction(1, divisor), tuple(powers.items())),))
+        return Weight.product([weight.transformed(project, len(kept)), preimages], len(kept))
 
     def nonzero_classes(self, image: Outline) -> list[int] | None:
         """Return the classes whose sum is not always 0, or ``None`` if the set is empty."""

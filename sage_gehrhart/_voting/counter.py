@@ -37,6 +37,15 @@ class ProfileCounter:
         # Results are kept by algorithm, so that asking for another one is a real check.
         self._results: dict[tuple[Summand, Kind], dict[str, Result]] = {}
 
+    @property
+    def has_any_series(self) -> bool:
+        """Whether it is worth asking :meth:`has_series`, for which symmetries are needed."""
+        return any(kind == "series" for _, kind in list(self._results))
+
+    def has_series(self, combination: Combination) -> bool:
+        """Whether nothing is left to compute for its series."""
+        return not self._missing([combination], ["series"], Options())
+
     def series(self, combination: Combination, options: Options) -> Series:
         """Return the generating function by the number of voters."""
         self._complete([combination], ["series"], options, self._find_series)

@@ -24,7 +24,7 @@ from .culture import Combination, Culture, up_to_symmetry
 from .decomposition import TooManyCones, by_complements, cheapest, disjoint_cones
 from .expansion import Expanded, expand, without_ties
 from .formulas import Formula
-from .listing import Listing
+from .listing import Listing, cones_merged
 from .options import Options
 from .polynomials import ONE, Polynomial
 from .tally import as_tally
@@ -39,6 +39,13 @@ _MOST_PLOTTED = 10**4
 _CONE_SECONDS = 0.03
 #: Profiles are not listed for longer than this many seconds.
 _LONGEST_LISTING = 3600
+#: Nor merged, since their keys then take some hundred megabytes.
+_LONGEST_MERGING = 5
+
+
+def _start_seconds(culture: Culture) -> float:
+    """Return about the time to find a cone's symmetry class, and to start an engine on it."""
+    return 6e-4 * culture.size + 1e-6 * culture.size**2
 
 
 @takes_turns
@@ -361,8 +368,8 @@ class Event(SageObject):
             cuts[key] = cheapest(self._culture, formula, ties, most)
         return cuts[key]
 
-    def _combination(self, polynomial: Polynomial, most: float = inf) -> Combination:
-        return up_to_symmetry(self._culture, self._terms(True, most).items(), polynomial)
+    def _combination(self, polynomial: Polynomial) -> Combination:
+        return up_to_symmetry(self._culture, self._terms(True).items(), polynomial)
 
     def _series(self, options: dict[str, Given]) -> Series:
         checked = Options.checked(options)
@@ -371,21 +378,34 @@ class Event(SageObject):
     def _sums(
         self, polynomial: Polynomial, electorates: range, options: Options
     ) -> list[SageRational]:
-        """Sum over the event's profiles, one by one if that is quicker than by cones."""
-        listing = Listing(self._culture, self._expanded, polynomial)
-        seconds = sum(map(listing.seconds, electorates)) if options.algorithm == "auto" else inf
-        if seconds > _CONE_SECONDS:
+        """Sum over the event's profiles, by listing them if that is quicker than the engines."""
+        culture, counter = self._culture, self._election._counter
+        if options.algorithm != "auto" or self._has_series(polynomial):
+            return counter.values(self._combination(polynomial), electorates, options)
+        listing = Listing(culture, self._expanded, polynomial)
+        seconds, start = sum(map(listing.seconds, electorates)), _start_seconds(culture)
+        if (sums := listing.merged(electorates, min(seconds, start))) is not None:
+            return list(map(to_sage, sums))
+        if seconds > start:
             affordable = seconds < _LONGEST_LISTING
             try:
-                terms = self._combination(
-                    polynomial, seconds / _CONE_SECONDS if affordable else inf
-                )
+                terms = self._terms(True, seconds / _CONE_SECONDS if affordable else inf)
             except TooManyCones:
-                if not affordable:
+                # Each cone would have cost more than this.
+                sums = listing.merged(electorates, min(seconds, _LONGEST_MERGING))
+                if sums is None and not affordable:
                     raise
             else:
-                return self._election._counter.values(terms, electorates, options)
-        return [to_sage(listing.total(n, options.progress)) for n in electorates]
+                sums = cones_merged(culture, terms, polynomial, electorates, start)
+                if sums is None:
+                    return counter.values(self._combination(polynomial), electorates, options)
+        return list(map(to_sage, sums or [listing.total(n, options.progress) for n in electorates]))
+
+    def _has_series(self, polynomial: Polynomial) -> bool:
+        counter, is_cut = self._election._counter, (self._formula, True) in self._election._cuts
+        return (
+            is_cut and counter.has_any_series and counter.has_series(self._combination(polynomial))
+        )
 
     def _means(
         self, polynomial: Polynomial, given: Event, electorates: range, options: Options

@@ -1,4 +1,4 @@
-"""Deciding an event profile by profile, which for a few voters beats cutting it into cones."""
+"""Deciding an event for each profile, which for a few voters beats cutting it into cones."""
 
 from __future__ import annotations
 
@@ -9,15 +9,20 @@ from math import comb, inf, prod
 import numpy as np
 from numpy.typing import NDArray
 
+from .._base.types import Integers
 from .._runtime.progress import Progress
 from .culture import Culture
 from .expansion import Expanded
+from .merging import Merged
 from .polynomials import Polynomial
+from .terms import Terms
 
 #: The most values of forms that are held at a time.
 _BATCH = 2**20
 # The nanoseconds to draw one voter, to add a voter to a form, and to decide a part of the formula.
 _DRAW, _ADD, _DECIDE = 60, 2, 1
+#: The seconds to prepare one entry of a form for merging.
+_ENTRY_SECONDS = 1e-7
 
 
 class Listing:
@@ -48,6 +53,21 @@ class Listing:
         each += _DRAW * sum(map(len, self._polynomial))
         return min(self._profiles(voters) * each, 10**30) / 10**9
 
+    def merged(self, electorates: range, seconds: float) -> list[Fraction] | None:
+        """Return the sums by deciding all profiles with equal values at once, unless too slow."""
+        size = self._culture.size
+        if not electorates or electorates[-1] + len(self._place) > seconds / _ENTRY_SECONDS / size:
+            return None
+        forms = list(map(self._culture.copied, self._place)) or [(0,) * size]
+        merged = Merged(forms, electorates[-1])
+        if not merged.reach(seconds):
+            return None
+        layers = (merged.tables(voters, self._batch(0)) for voters in electorates)
+        return [sum([self._sum(*t, merged.largest) for t in ts], Fraction(0)) for ts in layers]
+
+    def _batch(self, voters: int) -> int:
+        return 1 + _BATCH // (1 + voters + len(self._place) + len(self._parts) // 8)
+
     def total(self, voters: int, progress: bool | None) -> Fraction:
         """Return the sum over the profiles of this many voters."""
         reach = max(voters, 1) * max((max(map(abs, form)) for form in self._place), default=0)
@@ -55,7 +75,7 @@ class Listing:
             list(map(self._culture.copied, self._place)), np.int64 if reach < 2**62 else object
         ).reshape(len(self._place), self._culture.size)
         profiles = combinations_with_replacement(range(self._culture.size), voters)
-        batch = 1 + _BATCH // (1 + voters + len(forms) + len(self._parts) // 8)
+        batch = self._batch(voters)
         count, total = self._profiles(voters), Fraction(0)
         with Progress(progress, "profiles", count) as bar:
             for start in range(0, count, batch):
@@ -64,11 +84,11 @@ class Listing:
                 values = np.zeros((len(forms), size), forms.dtype)
                 for voter in ballots.reshape(size, voters).T:
                     values += forms[:, voter]
-                total += self._sum(values, self._decide(values, reach))
+                total += self._sum(values, np.ones(size, np.int64), reach)
                 bar.advance(size)
         return total
 
-    def _decide(self, values: NDArray[np.int64], reach: int) -> NDArray[np.bool_]:
+    def _decide(self, values: Integers, reach: int) -> NDArray[np.bool_]:
         truth: dict[int, NDArray[np.bool_]] = {}
         for key, (name, *parts) in self._parts.items():
             if name == "holds":
@@ -86,9 +106,22 @@ class Listing:
                     join(truth[key], truth[id(part)], out=truth[key])
         return truth[id(self._formula)]
 
-    def _sum(self, values: NDArray[np.int64], inside: NDArray[np.bool_]) -> Fraction:
-        total = Fraction(0)
+    def _sum(self, values: Integers, counts: Integers, reach: int) -> Fraction:
+        total, inside = Fraction(0), self._decide(values, reach)
         for monomial, coefficient in self._polynomial.items():
             factors = [values[self._place[form], inside].astype(object) for form in monomial]
-            total += coefficient * int(np.sum(prod(factors) if factors else inside))
+            total += coefficient * int(np.sum(prod(factors, start=counts[inside])))
         return total
+
+
+def cones_merged(
+    culture: Culture, terms: Terms, polynomial: Polynomial, electorates: range, seconds: float
+) -> list[Fraction] | None:
+    """Merge the profiles of each cone, which has fewer forms than the event, within this time."""
+    totals = [Fraction(0)] * len(electorates)
+    for cone, multiple in sorted(terms.items(), key=lambda term: -len(term[0])):
+        listing = Listing(culture, ("and", *[("holds", c) for c in cone]), polynomial)
+        if (sums := listing.merged(electorates, seconds / len(terms))) is None:
+            return None
+        totals = [total + multiple * s for total, s in zip(totals, sums, strict=True)]
+    return totals

@@ -15,6 +15,8 @@ from .weight import Factor, Weight, factor_degree
 def factored(weight: Weight) -> Weight:
     """Return the same polynomial with irreducible factors, if this Sage can factor."""
     count = weight.variables
+    if all(factor_degree(f) == 1 for p in weight.products for f, _ in p.factors):
+        return weight
 
     def convert(polynomial: MultivariatePolynomial) -> Weight:
         items = polynomial.dict().items()

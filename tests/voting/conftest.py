@@ -1,6 +1,7 @@
 import pytest
 
 from sage_gehrhart import GeneralizedEhrhart
+from sage_gehrhart._voting import event
 from sage_gehrhart._voting.listing import Listing
 
 
@@ -18,8 +19,19 @@ def problems(monkeypatch):
     return seen
 
 
-@pytest.fixture(params=["listing", "cones"])
+@pytest.fixture(params=["listing", "merged", "merged cones", "engines"])
 def either_way(request, monkeypatch):
-    """Sums for a number of voters are found profile by profile, or else by the engines."""
-    seconds = 0 if request.param == "listing" else float("inf")
-    monkeypatch.setattr(Listing, "seconds", lambda *_: seconds)
+    """Sums for a number of voters are found in each of the ways that ``auto`` chooses among."""
+    way, merged = request.param, Listing.merged
+
+    def patiently(listing, electorates, seconds):
+        return merged(listing, electorates, 1)
+
+    class Whole(Listing):
+        merged = patiently if way == "merged" else staticmethod(lambda *_: None)
+
+        def seconds(self, voters):
+            return 0 if way == "listing" else float("inf")
+
+    monkeypatch.setattr(event, "Listing", Whole)
+    monkeypatch.setattr(Listing, "merged", patiently if way == "merged cones" else Whole.merged)
