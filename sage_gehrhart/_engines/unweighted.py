@@ -15,7 +15,7 @@ from .interface import QUICK_SECONDS, SERIES, Engine, Offer, Request, Unsuitable
 from .summands import monoid_for, rough
 
 #: The time for one coefficient, and for one coordinate of an offset.
-_STEP_SECONDS, _COORDINATE_SECONDS = 1e-8, 2e-9
+_STEP_SECONDS, _COORDINATE_SECONDS = 1e-8, 2e-10
 #: Longer work is left to a job, which has threads and a progress bar.
 _LONGEST_SECONDS = 1.0
 #: Beyond this degree of a ray, reducing the series takes longer than finding it.
@@ -29,8 +29,8 @@ class _Offer(Offer):
         self._simplices, self._volume = estimate_triangulation(
             monoid, 100 if request.thorough else 6
         )
-        self.seconds = 5 * rank**2 * self._simplices * _STEP_SECONDS
-        self.seconds += (rank + 2) * self._volume * _COORDINATE_SECONDS
+        self.seconds = 3 * rank**2 * self._simplices * _STEP_SECONDS
+        self.seconds += (rank + 8) * self._volume * _COORDINATE_SECONDS
 
     @property
     def details(self) -> str:

@@ -28,6 +28,8 @@ class Hull(NamedTuple):
     #: Forms on the ambient space.
     facets: Rows = ()
     empty: bool = False
+    #: Whether the facets are known to be primitive, distinct and sorted.
+    tidy: bool = False
 
 
 def _closed_rows(description: Description) -> Rows:
@@ -63,8 +65,11 @@ class SmallHull:
         self._inverse = (
             None if standard or d.generators is None else _native.right_inverse(basis)[0]
         )
-        # Starting from the orthant, if there is one, takes a fraction of the time.
-        given = d.generators or sorted(_closed_rows(d), key=lambda row: -row.count(0))
+        # Starting from the orthant takes a fraction of the time, and so does cutting it before it
+        # is closed to a cube.
+        given = d.generators or sorted(
+            _closed_rows(d), key=lambda row: (-row.count(0), d.polytope and row[-1] != 0)
+        )
         rows = map(primitive, given) if standard else _coordinates(given, self._inverse or basis)
         self._given = {row: source for row, source in zip(rows, given, strict=True) if any(row)}
         self._rows = list(self._given)
@@ -84,11 +89,11 @@ class SmallHull:
             raise OverBudget
         if not done:
             return None
-        found, needed = tuple(map(tuple, search.rays)), [self._rows[i] for i in search.facets]
+        found, needed = search.sorted_rays(), [self._rows[i] for i in search.facets]
         if d.generators is not None:
             if self._inverse is not None:
-                found = _coordinates(found, list(zip(*self._inverse, strict=True)))
-            return Hull(basis, tuple(needed), tuple(sorted(found)))
+                found = tuple(sorted(_coordinates(found, list(zip(*self._inverse, strict=True)))))
+            return Hull(basis, tuple(needed), found, tidy=True)
         grading = [dot(d.grading, row) for row in basis]
         if any(dot(grading, ray) <= 0 for ray in found):
             return None

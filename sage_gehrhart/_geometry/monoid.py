@@ -61,12 +61,12 @@ class GradedMonoid:
         #: The primitive generators of the extreme rays, by degree.
         self.rays: Rows = tuple([ray for _, ray in graded])
         self.degrees: Vector = tuple([degree for degree, _ in graded])
-        self.facets: Rows = self._forms(self.ambient_facets)
+        self.facets = hull.facets if hull.tidy and self._standard else self._forms(hull.facets)
         self.strict: Rows = self._forms(description.strict)
 
     def _forms(self, rows: Rows) -> Rows:
         rows = rows if self._standard else _native.products(rows, self.basis)
-        return tuple(sorted(set(map(primitive, rows))))
+        return tuple(sorted(dict.fromkeys(map(primitive, rows))))
 
     @property
     def interior(self) -> Vector:
@@ -133,7 +133,8 @@ class GradedMonoid:
     @cached_property
     def rows(self) -> Rows:
         """The strict forms, and then the other facets."""
-        strict = set(self.strict)
+        if not (strict := set(self.strict)):
+            return self.facets
         return (*self.strict, *[facet for facet in self.facets if facet not in strict])
 
     @cached_property

@@ -82,6 +82,8 @@ def order_vector(monoid: GradedMonoid, triangulation: Triangulation) -> Vector:
     has to be removed by cutting simplices into smaller pieces.
     """
     inside = tuple(map(sum, zip(*monoid.rays, strict=True)))
+    if not monoid.strict:
+        return inside
     strict = set(monoid.strict).intersection(monoid.facets)
     if len(strict) == len(monoid.facets):
         return negated(inside)

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from contextvars import ContextVar
 
+from .._base.caching import cached_property
 from . import options
 from .checkpoint import Checkpoint
 from .job import Job, Residues
@@ -39,14 +40,18 @@ class Runner:
         checkpoint: object = None,
         executor: object = None,
     ) -> None:
-        #: The number of threads to use in this process.
-        self.threads = options.thread_count(threads)
+        self._threads = None if threads is None else options.thread_count(threads)
         self._progress = options.progress_choice(progress)
         self._executor = None if executor is None else options.check_executor(executor)
         self._checkpoint = None
         if checkpoint is not None:
             self._checkpoint = Checkpoint(options.checkpoint_path(checkpoint), problem())
         self._start = time.monotonic()
+
+    @cached_property
+    def threads(self) -> int:
+        """The number of threads to use in this process. Small work never asks for it."""
+        return self._threads or options.available_cores()
 
     @property
     def saves(self) -> bool:

@@ -20,7 +20,7 @@ from ..._geometry.monoid import GradedMonoid
 from ..._kernels import _native
 from ..._runtime.memory import require_memory
 from ..._runtime.runner import Runner
-from ..interface import INTEGRAL, SERIES, Engine, Offer, Request
+from ..interface import INTEGRAL, SERIES, Engine, Offer, Request, Unsuitable
 from ..summands import (
     HUGE_DEGREE,
     SummedOffer,
@@ -228,9 +228,17 @@ class VertexOffer(SummedOffer[VertexSolver]):
             self._accept(len(normal.simplices), volume, seconds)
 
 
+def _sampling_seconds(monoid: GradedMonoid) -> float:
+    """Estimate the time for an offer. Many facets tend to have large minors."""
+    rank, facets = monoid.rank, len(monoid.ambient_facets)
+    return rank * (4e-7 * facets + 1e-7 * _SAMPLES * rank**2 * (facets > 4 * rank))
+
+
 def _offer(request: Request, budget: Budget) -> Offer:
     monoid, parts = summands(request, budget)
     decline_unless_worth_preparing(parts, request, budget.rival)
+    if not request.thorough and _sampling_seconds(monoid) > budget.rival / 3:
+        raise Unsuitable("another engine is done before the vertex cones are sampled")
     solvers = request.notes.get(VertexSolver)
     if not isinstance(solvers, list):
         solvers = request.notes[VertexSolver] = list(map(VertexSolver, parts))

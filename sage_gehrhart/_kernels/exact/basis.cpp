@@ -68,20 +68,26 @@ Group::Group(const Basis& basis, const std::vector<int>& kept)
   const int rank = basis.rank(), dropped = rank - length_;
   const int64_t determinant = basis.determinant().word(), scale = determinant / modulus_;
   std::vector<int> order;
+  order.reserve(rank);
   for (int j = 0; j < rank; ++j)
     if (std::find(kept.begin(), kept.end(), j) == kept.end()) order.push_back(j);
   order.insert(order.end(), kept.begin(), kept.end());
 
   using Row = std::vector<int64_t>;
-  std::vector<Row> pool(rank, Row(rank));
-  for (int c = 0; c < rank; ++c)
+  std::vector<Row> pool(rank);
+  const auto fetch = [&](int c) {
+    pool[c].resize(rank);
     for (int i = 0; i < rank; ++i) pool[c][i] = basis.column(order[i])[c].mod(determinant) / scale;
+  };
   // Hermite's normal form of the pool together with the multiples of the modulus.
   int64_t found = 1;
   for (int i = 0; i < rank && found < determinant; ++i) {
     Row pivot(rank);
     pivot[i] = modulus_;
-    for (Row& row : pool) {
+    // Once the whole order is reached, the other rows cannot change the pivot.
+    for (int r = 0; r < rank && found * (modulus_ / pivot[i]) < determinant; ++r) {
+      if (pool[r].empty()) fetch(r);
+      Row& row = pool[r];
       while (row[i]) {
         const int64_t multiple = pivot[i] / row[i];
         pivot[i] -= multiple * row[i];
@@ -100,6 +106,15 @@ Group::Group(const Basis& basis, const std::vector<int>& kept)
       order_ *= radix;
     }
   }
+}
+
+std::pair<int64_t, int64_t> Group::blocks(int64_t most) const {
+  int64_t whole = 1;
+  for (const int64_t radix : radices_) {
+    if (radix > most / whole) return {most / whole * whole, radix * whole};
+    whole *= radix;
+  }
+  return {whole, whole};
 }
 
 std::vector<int64_t> Group::take_longest_run(int64_t& length) {

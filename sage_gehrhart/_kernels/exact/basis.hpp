@@ -61,13 +61,18 @@ class Group {
   // is left to visit is no group, but one element of each run of those multiples.
   std::vector<int64_t> take_longest_run(int64_t& length);
 
+  // The numbers of the elements fall into rows, and each row into blocks of at most `most`, of
+  // which the last may be shorter. Element j of a block is its first one plus element j of the
+  // group. Returns the lengths of a block and of a row.
+  std::pair<int64_t, int64_t> blocks(int64_t most) const;
+
   // Visits the elements numbered begin, ..., end - 1.
   template <class Visit>
   void for_each(int64_t begin, int64_t end, Visit visit) const {
     std::vector<int64_t> element(length_), digits(radices_.size());
     int64_t rest = begin;
     for (size_t g = 0; g < radices_.size(); rest /= radices_[g++])
-      add(element, g, digits[g] = rest % radices_[g]);
+      if ((digits[g] = rest % radices_[g])) add(element, g, digits[g]);
     for (int64_t index = begin; index < end; ++index) {
       visit(element);
       for (size_t g = 0; g < radices_.size(); ++g) {

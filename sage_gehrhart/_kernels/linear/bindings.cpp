@@ -26,6 +26,23 @@ py::tuple products(const Matrix& left, const Matrix& right) {
   return rows;
 }
 
+py::tuple sorted_rays(const Hull& self) {
+  std::vector<const Vector*> rays;
+  for (const Vector& ray : self.rays) rays.push_back(&ray);
+  std::sort(rays.begin(), rays.end(), [](const Vector* a, const Vector* b) {
+    const auto [x, y] = std::mismatch(a->begin(), a->end(), b->begin());
+    return x != a->end() && *x < *y;
+  });
+  py::tuple rows(rays.size());
+  for (size_t i = 0; i < rays.size(); ++i) {
+    py::tuple row(rays[i]->size());
+    for (size_t j = 0; j < rays[i]->size(); ++j)
+      PyTuple_SET_ITEM(row.ptr(), j, py::cast((*rays[i])[j]).release().ptr());
+    rows[i] = std::move(row);
+  }
+  return rows;
+}
+
 void bind(py::module_& module) {
   module.def("products", products);
   module.def("right_inverse", [](const Matrix& basis) {
@@ -49,7 +66,7 @@ void bind(py::module_& module) {
              if (state == Hull::kUnfinished) return std::nullopt;
              return state == Hull::kDone;
            })
-      .def_readonly("rays", &Hull::rays)
+      .def("sorted_rays", sorted_rays)
       .def_readonly("facets", &Hull::facets);
 
   py::class_<LinearProgram>(module, "LinearProgram")

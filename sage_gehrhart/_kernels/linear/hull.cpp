@@ -83,6 +83,7 @@ bool Hull::cut(int row, int64_t limit, Stop& stop) {
   const int rank = static_cast<int>(rows_[0].size());
   Bits common(words_);
   Vector values;
+  values.reserve(rays.size());
   std::vector<size_t> above, below;
   for (const Vector& ray : rays) {
     if (const int sign = values.emplace_back(dot(rows_[row], ray)).sign())
@@ -95,6 +96,11 @@ bool Hull::cut(int row, int64_t limit, Stop& stop) {
   Bits next_zeros;
   next.reserve(rays.size());
   next_zeros.reserve(zeros_.size());
+  const auto is_simple = [&](size_t ray) {
+    int count = 0;
+    for (size_t w = 0; w < words_; ++w) count += count_bits(zeros_[ray * words_ + w]);
+    return count == rank - 1;
+  };
   for (const size_t b : below) {
     stop.check();
     if ((work_ += static_cast<int64_t>(4 * above.size() * words_)) > limit) return false;
@@ -102,10 +108,15 @@ bool Hull::cut(int row, int64_t limit, Stop& stop) {
       int shared = 0;
       for (size_t w = 0; w < words_; ++w)
         shared += count_bits(common[w] = zeros_[a * words_ + w] & zeros_[b * words_ + w]);
-      // Two rays span a face if no third lies on all the rows that they share.
-      if (shared < rank - 2 || supersets(zeros_, common.data(), words_, 3, work_) > 2) continue;
-      Vector& ray = next.emplace_back();
-      for (int c = 0; c < rank; ++c) ray.push_back(values[a] * rays[b][c] - values[b] * rays[a][c]);
+      if (shared < rank - 2) continue;
+      // Two rays span a face if the rows that they share are independent, or vanish on no third.
+      if (!is_simple(a) && !is_simple(b) && supersets(zeros_, common.data(), words_, 3, work_) > 2)
+        continue;
+      Vector& ray = next.emplace_back(rank);
+      for (int c = 0; c < rank; ++c) {
+        ray[c].add_product(values[a], rays[b][c]);
+        ray[c].add_product(values[b], rays[a][c], -1);
+      }
       make_primitive(ray);
       work_ += (values[a].below(1 << 30) ? 60 : 600) * rank;
       mark(common.data(), row);

@@ -1,24 +1,121 @@
 #include "hilbert.hpp"
 
 #include <algorithm>
+#include <cstring>
 #include <numeric>
 
 namespace gehrhart {
 namespace {
 
-void count_offsets(const Tree::Leaf& cone, const std::vector<int>& degrees,
-                   std::vector<int64_t>& counts) {
-  const int64_t modulus = cone.offsets.modulus();
-  const double inverse = 1.0 / static_cast<double>(modulus);
-  const size_t rank = degrees.size();
-  std::vector<int64_t> starts;
-  for (const char open : cone.open) starts.push_back(open ? modulus : 0);
-  cone.offsets.for_each(0, cone.offsets.order(), [&](const std::vector<int64_t>& residues) {
+using Lanes = int32_t __attribute__((vector_size(16)));
+constexpr int kLanes = 4, kVectors = 4, kChunk = kLanes * kVectors;
+// Counting this many offsets is one step.
+constexpr int kOffsetsPerStep = 4;
+
+// Counts a cone's offsets by degree. Those of a block are its first one plus the offsets numbered
+// 0, 1, ..., whose residues are kept in a table. The degree of such a sum is the sum of the
+// degrees, less that of each generator whose residue wraps around.
+class OffsetCounter {
+ public:
+  void count(const Tree::Leaf& cone, const std::vector<int>& degrees, int64_t* counts, Stop& stop) {
+    cone_ = &cone;
+    degrees_ = degrees.data();
+    rank_ = degrees.size();
+    const Group& group = cone.offsets;
+    if (group.order() < 2 * kChunk) {
+      group.for_each(0, group.order(), [&](const Residues& offset) { ++counts[degree(offset)]; });
+      return;
+    }
+    const auto [block, row] = group.blocks(std::clamp<int64_t>(
+        static_cast<int64_t>(3 * std::sqrt(static_cast<double>(group.order()))), kChunk, 1024));
+    tabulate(block);
+    for (int64_t start = 0; start < group.order();) {
+      stop.check();
+      const int64_t size = std::min(block, row - start % row);
+      group.for_each(start, start + 1, [&](const Residues& first) { add(first, size, counts); });
+      start += size;
+    }
+  }
+
+ private:
+  using Residues = std::vector<int64_t>;
+
+  int64_t lifted(const Residues& offset, size_t i) const {
+    return offset[i] || !cone_->open[i] ? offset[i] : cone_->offsets.modulus();
+  }
+
+  int degree(const Residues& offset) const {
     int64_t sum = 0;
-    for (size_t i = 0; i < rank; ++i) sum += (residues[i] ? residues[i] : starts[i]) * degrees[i];
-    // The quotient is an integer below 2^31, so rounding finds it.
-    ++counts[static_cast<size_t>(static_cast<double>(sum) * inverse + 0.5)];
-  });
+    for (size_t i = 0; i < rank_; ++i) sum += lifted(offset, i) * degrees_[i];
+    return static_cast<int>(sum / cone_->offsets.modulus());
+  }
+
+  // A chunk holds its residues for each generator, and then its degrees in the closed cone.
+  Lanes* chunk(int64_t number) { return &table_[number / kChunk * kVectors * (rank_ + 1)]; }
+
+  void tabulate(int64_t block) {
+    table_.assign((block + kChunk - 1) / kChunk * kVectors * (rank_ + 1), Lanes{});
+    int64_t number = 0;
+    cone_->offsets.for_each(0, block, [&](const Residues& offset) {
+      Lanes* place = chunk(number) + number % kChunk / kLanes;
+      int64_t sum = 0;
+      for (size_t i = 0; i < rank_; ++i, place += kVectors) {
+        (*place)[number % kLanes] = static_cast<int32_t>(offset[i]);
+        sum += offset[i] * degrees_[i];
+      }
+      (*place)[number++ % kLanes] = static_cast<int32_t>(sum / cone_->offsets.modulus());
+    });
+  }
+
+  void add(const Residues& first, int64_t size, int64_t* counts) {
+    limits_.resize(2 * rank_);
+    for (size_t i = 0; i < rank_; ++i) {
+      const int64_t room = cone_->offsets.modulus() - lifted(first, i) - !cone_->open[i];
+      limits_[2 * i] = Lanes{} + static_cast<int32_t>(room);
+      limits_[2 * i + 1] = Lanes{} + degrees_[i];
+    }
+    counts += degree(first);
+    for (int64_t number = 0; number < size; number += kChunk) {
+      const Lanes* residues = chunk(number);
+      Lanes sums[kVectors];
+      std::copy_n(residues + kVectors * rank_, kVectors, sums);
+      for (size_t i = 0; i < rank_; ++i, residues += kVectors) {
+#pragma GCC unroll 4
+        for (int v = 0; v < kVectors; ++v)
+          sums[v] -= (residues[v] > limits_[2 * i]) & limits_[2 * i + 1];
+      }
+      int32_t changes[kChunk];
+      std::memcpy(changes, sums, sizeof sums);
+      for (int64_t j = std::min<int64_t>(kChunk, size - number); j--;) ++counts[changes[j]];
+    }
+  }
+
+  const Tree::Leaf* cone_;
+  const int* degrees_;
+  size_t rank_;
+  std::vector<Lanes> table_, limits_;
+};
+
+// For the sorted degrees of some cones' generators, the numbers of their offsets by degree.
+using Classes = std::map<std::vector<int>, std::vector<int64_t>>;
+
+template <class Number>
+Vector numerator(const Classes& classes, const std::map<int, int>& exponents, size_t length,
+                 Stop& stop) {
+  std::vector<Number> total(length), part(length);
+  for (const auto& [key, counts] : classes) {
+    stop.check();
+    std::fill(std::copy(counts.begin(), counts.end(), part.begin()), part.end(), 0);
+    size_t size = counts.size();
+    for (const auto& [degree, exponent] : exponents) {
+      for (int64_t e = std::count(key.begin(), key.end(), degree); e < exponent; ++e) {
+        for (size_t i = size; i--;) part[i + degree] = part[i + degree] - part[i];
+        size += degree;
+      }
+    }
+    for (size_t i = 0; i < size; ++i) total[i] = total[i] + part[i];
+  }
+  return {total.begin(), total.end()};
 }
 
 }  // namespace
@@ -26,8 +123,9 @@ void count_offsets(const Tree::Leaf& cone, const std::vector<int>& degrees,
 std::optional<HilbertSeries> hilbert_series(const std::vector<Tree::Leaf>& cones,
                                             const std::vector<int>& degrees, int32_t limit,
                                             Stop& stop) {
-  int64_t left = limit;
-  std::map<std::vector<int>, std::vector<int64_t>> classes;
+  int64_t left = limit, offsets = 0;
+  Classes classes;
+  OffsetCounter counter;
   std::vector<int> own, sorted;
   for (const Tree::Leaf& cone : cones) {
     stop.check();
@@ -37,9 +135,12 @@ std::optional<HilbertSeries> hilbert_series(const std::vector<Tree::Leaf>& cones
     std::sort(sorted.begin(), sorted.end());
     std::vector<int64_t>& counts = classes[sorted];
     const int64_t length = counts.empty() ? std::accumulate(own.begin(), own.end(), int64_t{1}) : 0;
-    if (cone.offsets.modulus() > limit || (left -= cone.offsets.order() + length) < 0) return {};
+    // Residues and degrees are below 2^31 from here on.
+    left -= cone.offsets.order() / kOffsetsPerStep + 1 + length;
+    if (cone.offsets.modulus() > INT32_MAX || left < 0) return {};
     if (length) counts.resize(length);
-    count_offsets(cone, own, counts);
+    counter.count(cone, own, counts.data(), stop);
+    offsets += cone.offsets.order();
   }
 
   HilbertSeries series;
@@ -47,23 +148,19 @@ std::optional<HilbertSeries> hilbert_series(const std::vector<Tree::Leaf>& cones
     for (const int degree : key)
       series.exponents[degree] =
           std::max<int>(series.exponents[degree], std::count(key.begin(), key.end(), degree));
-  int64_t length = 1, factors = 0;
+  int64_t length = 1, factors = 0, most_missing = 0;
   for (const auto& [degree, exponent] : series.exponents) {
     if ((length += int64_t{degree} * exponent) > left) return {};
     factors += exponent;
   }
-  series.numerator.resize(length);
-  for (const auto& [key, counts] : classes) {
-    if ((left -= length * (factors - static_cast<int64_t>(key.size()) + 2) / 2) < 0) return {};
-    Vector part(counts.begin(), counts.end());
-    for (const auto& [degree, exponent] : series.exponents) {
-      for (int64_t e = std::count(key.begin(), key.end(), degree); e < exponent; ++e) {
-        part.resize(part.size() + degree);
-        for (size_t i = part.size() - degree; i--;) part[i + degree] = part[i + degree] - part[i];
-      }
-    }
-    for (size_t i = 0; i < part.size(); ++i) series.numerator[i] = series.numerator[i] + part[i];
-  }
+  for (const auto& [key, counts] : classes)
+    most_missing = std::max(most_missing, factors - static_cast<int64_t>(key.size()));
+  // Each factor at most doubles the coefficients.
+  const bool words = Int(offsets).bits() + most_missing < 63;
+  const double steps = static_cast<double>(classes.size()) * length * (most_missing + 2);
+  if (steps / (words ? 16 : 2) > left) return {};
+  series.numerator = words ? numerator<int64_t>(classes, series.exponents, length, stop)
+                           : numerator<Int>(classes, series.exponents, length, stop);
   return series;
 }
 

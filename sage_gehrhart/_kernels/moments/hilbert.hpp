@@ -18,7 +18,7 @@ struct HilbertSeries {
   std::map<int, int> exponents;
 };
 
-// Gives up if that takes more than `limit` steps, each an offset or a coefficient.
+// Gives up if that takes more than `limit` steps, each a few offsets or coefficients.
 std::optional<HilbertSeries> hilbert_series(const std::vector<Tree::Leaf>& cones,
                                             const std::vector<int>& degrees, int32_t limit,
                                             Stop& stop);
