@@ -79,7 +79,7 @@ def moment_solver(request: Request, summand: Summand) -> MomentSolver:
 
 def _offer(request: Request, budget: Budget) -> Offer:
     monoid, parts = summands(request, budget)
-    decline_unless_worth_preparing(parts, request, budget.rival)
+    decline_unless_worth_preparing(request, budget)
     return TreeOffer(request, monoid, [moment_solver(request, part) for part in parts])
 
 

@@ -16,6 +16,7 @@ from .._results.series import Series
 from .._runtime.memory import available_memory, require_memory
 from .._runtime.runner import Runner
 from .._weight.restriction import Restriction, restrict
+from .._weight.weight import Weight
 from . import bounds, lifting
 from .interface import INTEGRAL, QUICK_SECONDS, SERIES, Goal, Offer, Request, Unsuitable
 
@@ -27,6 +28,8 @@ _LONGEST_SERIES_FOR_VALUES = 50_000
 POINT_SECONDS = "points"
 #: Preparing a weight's set of exponents takes up to this long for each of its degrees.
 _SECONDS_PER_DEGREE = 0.002
+#: Likewise for its bounds and primes.
+_SECONDS_PER_SQUARED_DEGREE = 1e-7
 
 
 def series_length(monoid: GradedMonoid, degree: int) -> int:
@@ -84,13 +87,23 @@ class Summand:
         )
 
 
+def _bounding_seconds(weight: Weight) -> float:
+    return _SECONDS_PER_SQUARED_DEGREE * weight.degree_bound**2
+
+
+def _exponent_seconds(weight: Weight) -> float:
+    """Estimate the time to prepare the set of exponents. That of few forms is a small box."""
+    tangled = (p for p in weight.products if sum([len(f) > 1 for f, _ in p.factors]) > 1)
+    return _SECONDS_PER_DEGREE * max([p.degree for p in tangled], default=0)
+
+
 def monoid_for(request: Request, budget: Budget) -> GradedMonoid:
     """Return the monoid, of positive rank, if the budget allows for its hull."""
     if not request.with_vertices:
         raise Unsuitable("this formulation has too many vertices")
     for_values = request.goal.kind == "values" or request.for_values
     # Listing and transfer take a weight as it is, and may be done before it is even analysed.
-    if for_values and request.weight.degree_bound > 20 + budget.seconds / _SECONDS_PER_DEGREE:
+    if for_values and _bounding_seconds(request.weight) > budget.seconds:
         raise OverBudget
     # Series and integrals most often come from the vertices, so their hull gets more time.
     likely = budget.rival == inf and not for_values
@@ -121,14 +134,16 @@ def summands(request: Request, budget: Budget) -> tuple[GradedMonoid, list[Summa
     return monoid, request.notes[Summand]
 
 
-def decline_unless_worth_preparing(
-    parts: Sequence[Summand], request: Request, rival: float
-) -> None:
-    """Leave a weight of high degree to points, if they take less than its set of exponents may."""
-    by_points = request.notes.get(POINT_SECONDS, inf)
-    if by_points <= rival < inf and not request.thorough:
-        if by_points < max(QUICK_SECONDS, _SECONDS_PER_DEGREE * parts[0].degree):
-            raise Unsuitable("another engine is done before this one is prepared")
+def decline_unless_worth_preparing(request: Request, budget: Budget) -> None:
+    """Leave a weight of high degree to others, if they take less than its set of exponents may."""
+    if request.thorough:
+        return
+    by_points, seconds = request.notes.get(POINT_SECONDS, inf), _exponent_seconds(request.weight)
+    if by_points <= budget.rival < inf and by_points < max(QUICK_SECONDS, seconds):
+        raise Unsuitable("another engine is done before this one is prepared")
+    for_values = request.goal.kind == "values" or request.for_values
+    if for_values and seconds > 20 * _SECONDS_PER_DEGREE + budget.seconds:
+        raise OverBudget
 
 
 def unless_too_large(seconds: float, memory: float) -> float:

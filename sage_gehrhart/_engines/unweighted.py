@@ -20,25 +20,37 @@ _STEP_SECONDS, _COORDINATE_SECONDS = 1e-8, 2e-10
 _LONGEST_SECONDS = 1.0
 #: Beyond this degree of a ray, reducing the series takes longer than finding it.
 _HIGHEST_DEGREE = 1000
+_MANY_OFFSETS = 3000
 _REFUSAL = "offsets are counted only for a short series of constant weight"
 
 
 class _Offer(Offer):
     def __init__(self, request: Request, monoid: GradedMonoid) -> None:
-        self._weight, self._monoid, rank = request.weight, monoid, monoid.rank
-        self._simplices, self._volume = estimate_triangulation(
-            monoid, 100 if request.thorough else 6
-        )
-        self.seconds = 3 * rank**2 * self._simplices * _STEP_SECONDS
-        self.seconds += (rank + 8) * self._volume * _COORDINATE_SECONDS
+        self._weight, self._monoid = request.weight, monoid
+        self._estimate(*estimate_triangulation(monoid, 100 if request.thorough else 6))
+
+    def _estimate(self, simplices: float, volume: float) -> None:
+        self._simplices, self._volume, rank = simplices, volume, self._monoid.rank
+        self.seconds = 3 * rank**2 * simplices * _STEP_SECONDS
+        self.seconds += (rank + 8) * volume * _COORDINATE_SECONDS
 
     @property
     def details(self) -> str:
         return f"simplicial cones {rough(self._simplices)}, offsets to count {rough(self._volume)}"
 
+    def refine(self) -> None:
+        self._triangulation = triangulation = triangulate(self._monoid, self._simplices)
+        count = len(triangulation.simplices)
+        # Where the offsets are the work, it costs little to learn their number.
+        if self._volume > _MANY_OFFSETS * self._simplices:
+            self._estimate(count, float(_native.determinants(*triangulation)[0].sum()))
+        elif count > 2 * self._simplices:
+            self._estimate(count, self._volume * count / self._simplices)
+        if self.seconds > 3 * _LONGEST_SECONDS:
+            raise Unsuitable(_REFUSAL)
+
     def series(self, runner: Runner) -> list[Series]:
-        monoid = self._monoid
-        triangulation = triangulate(monoid, self._simplices)
+        monoid, triangulation = self._monoid, self._triangulation
         found = _native.hilbert_series(
             generators=triangulation.generators,
             simplices=triangulation.simplices,

@@ -105,7 +105,9 @@ class SmallHull:
 class NormalizHull:
     """The hull of generators, which constraints may cut, or of constraints that are presolved."""
 
-    def __init__(self, description: Description, refusal: Refusal) -> None:
+    def __init__(
+        self, description: Description, refusal: Refusal, faces: float | None = None
+    ) -> None:
         self._description = d = description
         self._refusal = refusal
         inputs: dict[str, Sequence[Sequence[int]]] = {}
@@ -127,7 +129,7 @@ class NormalizHull:
         if d.lattice is not None:
             inputs["lattice"] = d.lattice
         names = ["ExtremeRays", "SupportHyperplanes", "MaximalSubspace", "Sublattice"]
-        self._query = Query(inputs, names, options)
+        self._query = Query(inputs, names, options, faces)
 
     def _answers(self, seconds: float) -> Answers:
         d = self._description

@@ -49,8 +49,14 @@ class Query:
     """
 
     def __init__(
-        self, inputs: Matrices, properties: Sequence[str], options: Sequence[str] = ()
+        self,
+        inputs: Matrices,
+        properties: Sequence[str],
+        options: Sequence[str] = (),
+        faces: float | None = None,
     ) -> None:
+        """With the number of ``faces`` that it makes, more work is known to be small."""
+        self._faces = faces
         self._inputs = {name: [list(map(int, r)) for r in rows] for name, rows in inputs.items()}
         self._properties, self._options = list(properties), list(options)
         if _may_overflow(self._inputs):
@@ -65,7 +71,7 @@ class Query:
         A small query is finished whatever the time. After any other exception the work is lost.
         """
         if self._answers is None:
-            if self._child is None and is_small(self._inputs, self._properties):
+            if self._child is None and is_small(self._inputs, self._properties, self._faces):
                 self._answers = compute_inline(self._inputs, self._properties, self._options)
             else:
                 self._answers = self._from_child(time.monotonic() + seconds)

@@ -62,8 +62,12 @@ def _rank(rows: list[list[int]]) -> int:
     return int(np.linalg.matrix_rank(np.array(rows, dtype=np.float64))) if rows else 0
 
 
-def is_small(inputs: Inputs, properties: list[str]) -> bool:
-    """Tell whether even the worst cone with input of this size takes less than about a second."""
+def is_small(inputs: Inputs, properties: list[str], known: float | None = None) -> bool:
+    """
+    Tell whether even the worst cone with input of this size takes less than about a second.
+
+    ``known`` is the number of faces that the work makes, if there is a better bound than that.
+    """
     triangulating = "Triangulation" in properties
     if not HULL.issuperset(name for name in properties if name != "Triangulation"):
         return False
@@ -89,6 +93,7 @@ def is_small(inputs: Inputs, properties: list[str]) -> bool:
         rank = columns if columns <= 8 else _rank(cuts + equations) - _rank(equations)
         count = len(cuts)
         faces = _most_facets(count, rank)
+    faces = faces if known is None else min(faces, int(known))
     # Once determinants outgrow a word, Normaliz starts again with GMP.
     slowdown = 1 if rank * bits <= 48 else 30 + rank * bits // 8
     return (max(count, columns) * faces + len(rows) * columns**2 // 4) * slowdown <= _MOST_STEPS

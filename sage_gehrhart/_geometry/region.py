@@ -157,7 +157,10 @@ class Region:
 
     def _normaliz_hull(self) -> NormalizHull:
         d = self.description
-        return NormalizHull(self.system().reduced() if d.generators is None else d, self._refusal)
+        d = self.system().reduced() if d.generators is None else d
+        # The steps on the way to a hull that the kernel has found are seldom much larger.
+        faces = 4 * (len(self.known.rays) + len(self.known.facets)) if self.known else None
+        return NormalizHull(d, self._refusal, faces)
 
     def _large_hull(self, seconds: float) -> Hull:
         if self._large is None:

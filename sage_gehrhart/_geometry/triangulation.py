@@ -13,7 +13,7 @@ from .._kernels import _native
 from .._runtime.memory import require_memory
 from .._runtime.runner import Runner
 from .monoid import GradedMonoid
-from .normaliz import query
+from .normaliz import Query, query
 
 #: From this number of simplices on, a second convex hull costs less than it saves.
 _MANY_SIMPLICES = 200
@@ -63,12 +63,16 @@ def triangulate(monoid: GradedMonoid, few: float | None = None) -> Triangulation
     if few is not None and few < _MOST_PULLED and not Runner.current().saves:
         pulled = monoid.incidences.triangulation().reshape(-1, monoid.rank)
         return Triangulation(monoid.rays, pulled)
+    faces = None
     if comb(len(monoid.rays), monoid.rank) > _ALWAYS_FITS:
-        _require_room(estimate_triangulation(monoid)[0], 300 + 40 * monoid.rank, "a triangulation")
+        count = estimate_triangulation(monoid)[0]
+        _require_room(count, 300 + 40 * monoid.rank, "a triangulation")
+        faces = count * monoid.rank + len(monoid.facets)
     inputs = {"cone": monoid.rays, "grading": [monoid.grading]}
     # Triangulating the rays' convex hull from below gives the least sum of determinants.
     bottom = monoid.degrees[0] < monoid.degrees[-1] and len(monoid.rays) > 4 * monoid.rank > 16
-    simplices, generators = query(inputs, ["Triangulation"], ["BottomDecomposition"] * bottom)[0]
+    options = ["BottomDecomposition"] * bottom
+    simplices, generators = Query(inputs, ["Triangulation"], options, faces).result()[0]
     # Sorting makes neighbours share most generators.
     keys = sorted([simplex[0] for simplex in simplices])
     return Triangulation(tuple(map(tuple, generators)), np.array(keys, dtype=np.int32))

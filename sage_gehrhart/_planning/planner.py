@@ -20,8 +20,9 @@ T = TypeVar("T")
 
 _FIRST_BUDGET = 0.005
 _GROWTH = 4
-#: An engine may spend this share of the best offer's time on finding a better one.
-_SHARE = 0.1
+#: An engine may spend this share of the best offer's time on finding a better one. That offer
+#: has several threads, and most processors are faster than the estimates assume.
+_SHARE = 0.04
 #: Above this many seconds, a larger sample costs little beside a wrong choice.
 _LONG_SECONDS = 0.1
 #: Estimates from small samples can be off by this factor.
@@ -57,6 +58,8 @@ class Option:
     offer: Offer | None = None
     #: The budget that it was last given.
     budget: float = 0.0
+    #: Whether the vertices were known after that.
+    saw_vertices: bool = False
     thorough: bool = False
     refined: bool = False
 
@@ -67,6 +70,11 @@ class Option:
     @property
     def algorithm(self) -> str:
         return (self.offer and self.offer.algorithm) or self.engine.name
+
+    @property
+    def has_news(self) -> bool:
+        """Whether another engine has found the vertices, which this one may be waiting for."""
+        return not self.saw_vertices and self.formulation.request.region.known is not None
 
     @property
     def cost(self) -> float:
@@ -98,6 +106,11 @@ class Planner:
         """That of the best offer so far."""
         return min([option.cost for option in self.offers], default=inf)
 
+    @property
+    def granted(self) -> float:
+        """The largest budget so far, which is about what the planning took."""
+        return max([option.budget for option in (*self.offers, *self.waiting)], default=0.0)
+
     def _rival(self, option: Option) -> float:
         """Return the seconds that an option may take to be as good as the best offer."""
         return self.cost * option.formulation.worth + option.formulation.credit
@@ -124,6 +137,7 @@ class Planner:
             self._note(error)
         else:
             self.offers.append(option)
+        option.saw_vertices = request.region.known is not None
         _log.debug(
             "%s, %s, given %.3f s: %.3g s",
             option.engine.name,
@@ -139,13 +153,15 @@ class Planner:
         def limit(option: Option) -> float:
             return min(self._patience(option), most, most_with_offer if self.offers else inf)
 
-        while self.cost >= QUICK_SECONDS and any(2 * o.budget <= limit(o) for o in self.waiting):
+        def is_due(option: Option, seconds: float) -> bool:
+            return (2 * option.budget <= seconds or option.has_news) and self.cost >= QUICK_SECONDS
+
+        while any(is_due(option, limit(option)) for option in self.waiting):
             self._budget *= _GROWTH
             for option in list(self.waiting):
-                seconds = min(self._budget, limit(option))
-                if self.cost >= QUICK_SECONDS and 2 * option.budget <= seconds:
+                if is_due(option, seconds := min(self._budget, limit(option))):
                     self.waiting.remove(option)
-                    self._ask(option, seconds)
+                    self._ask(option, max(seconds, option.budget))
 
     def best(self, most: float = inf, most_with_offer: float = inf) -> Option:
         """

@@ -13,7 +13,7 @@ from .._base.caching import cached_property
 from .._base.numbers import to_sage
 from .._base.types import SageRational
 from .._base.vectors import Rows, Vector, dot, negated, unit
-from .._engines.interface import INTEGRAL, SERIES, Engine, Goal, Offer, Request
+from .._engines.interface import INTEGRAL, QUICK_SECONDS, SERIES, Engine, Goal, Offer, Request
 from .._engines.listing.slices import lattice_points
 from .._geometry.monoid import GradedMonoid, not_graded
 from .._geometry.region import GLANCE_SECONDS, Region
@@ -51,7 +51,10 @@ class Problem:
         self._region = Region(description)
         #: Series that were computed for the sake of values, by algorithm.
         self._spare_series: dict[str, Series] = {}
-        self._asked_for_values = False
+        #: The estimated seconds of all values so far, and of the series, by algorithm.
+        self._spent_on_values: float | None = None
+        self._series_seconds: dict[str, float] = {}
+        self._factored: dict[Weight, Weight] = {}
 
     def reweighted(self, weight: Weight) -> Problem:
         """Return the problem with another weight. The two share their geometry."""
@@ -171,24 +174,29 @@ class Problem:
     ) -> Planner:
         """Return the search for a result. With its credit and worth, the series competes too."""
         goals = [(goal, (0.0, 1.0))]
+        least = 0.0
         if series is not None:
+            least = (self._series_seconds.get(algorithm, 0.0) - series[0]) / series[1]
             # With few vertices, the series is most likely to be quick enough.
-            goals.insert(0 if self._has_few_vertices() else 1, (SERIES, series))
+            first = least < QUICK_SECONDS and self._has_few_vertices()
+            goals.insert(0 if first else 1, (SERIES, series))
 
         def formulations(cost: Callable[[], float]) -> Iterator[Formulation]:
             found = []
             for wanted, terms in goals:
+                if wanted != goal and cost() < least:
+                    continue
                 for request, symmetrized in self._requests(weight, wanted, monomials):
                     request.for_values = wanted != goal
                     found.append(Formulation(request, symmetrized, *terms))
                     yield found[-1]
             for formulation in found:
-                request = formulation.request
-                if (
-                    cost() > _WORTH_FACTORING
-                    and (other := factored(request.weight)) != request.weight
-                ):
-                    yield formulation._replace(request=replace(request, weight=other, notes={}))
+                if cost() > _WORTH_FACTORING:
+                    request = formulation.request
+                    if request.weight not in self._factored:
+                        self._factored[request.weight] = factored(request.weight)
+                    if (other := self._factored[request.weight]) != request.weight:
+                        yield formulation._replace(request=replace(request, weight=other, notes={}))
 
         engines = allowed(algorithm) + [_PRODUCTS] * (algorithm == "auto")
         return Planner(formulations, engines)
@@ -253,9 +261,17 @@ class Problem:
             self._spare_series[algorithm] = series
             return found
 
-        terms = _SERIES_FOR_MORE if self._asked_for_values else _SERIES_FOR_ONE_VALUE
-        self._asked_for_values = True
-        return self.planner(weight, Goal("values", positive), algorithm, series=terms).run(compute)
+        spent = self._spent_on_values
+        credit, worth = _SERIES_FOR_ONE_VALUE if spent is None else _SERIES_FOR_MORE
+        # A loop that has gone on for long is likely to go on.
+        terms = credit + worth * (spent or 0.0), worth
+        planner = self.planner(weight, Goal("values", positive), algorithm, series=terms)
+        values = planner.run(compute)
+        self._spent_on_values = (spent or 0.0) + planner.cost + planner.granted
+        offers = (o.seconds for o in planner.offers if o.formulation.request.for_values)
+        if (seconds := min(offers, default=inf)) < inf:
+            self._series_seconds[algorithm] = seconds
+        return values
 
     def integral(self, weight: Weight, algorithm: str, runner: Runner) -> SageRational:
         """Return the integral of the weight or of a component of it, in the lattice measure."""

@@ -40,12 +40,7 @@ _CONE_SECONDS = 0.03
 #: Profiles are not listed for longer than this many seconds.
 _LONGEST_LISTING = 3600
 #: Nor merged, since their keys then take some hundred megabytes.
-_LONGEST_MERGING = 5
-
-
-def _start_seconds(culture: Culture) -> float:
-    """Return about the time to find a cone's symmetry class, and to start an engine on it."""
-    return 6e-4 * culture.size + 1e-6 * culture.size**2
+_LONGEST_MERGING = 2
 
 
 @takes_turns
@@ -383,7 +378,7 @@ class Event(SageObject):
         if options.algorithm != "auto" or self._has_series(polynomial):
             return counter.values(self._combination(polynomial), electorates, options)
         listing = Listing(culture, self._expanded, polynomial)
-        seconds, start = sum(map(listing.seconds, electorates)), _start_seconds(culture)
+        seconds, start = sum(map(listing.seconds, electorates)), listing.engine_seconds()
         if (sums := listing.merged(electorates, min(seconds, start))) is not None:
             return list(map(to_sage, sums))
         if seconds > start:
@@ -396,7 +391,7 @@ class Event(SageObject):
                 if sums is None and not affordable:
                     raise
             else:
-                sums = cones_merged(culture, terms, polynomial, electorates, start)
+                sums = cones_merged(culture, terms, polynomial, electorates)
                 if sums is None:
                     return counter.values(self._combination(polynomial), electorates, options)
         return list(map(to_sage, sums or [listing.total(n, options.progress) for n in electorates]))

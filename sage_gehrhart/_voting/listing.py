@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from .._base.types import Integers
 from .._runtime.progress import Progress
+from .cones import distinct_columns
 from .culture import Culture
 from .expansion import Expanded
 from .merging import Merged
@@ -52,6 +53,11 @@ class Listing:
         each = voters * (_DRAW + _ADD * len(self._place)) + _DECIDE * len(self._parts)
         each += _DRAW * sum(map(len, self._polynomial))
         return min(self._profiles(voters) * each, 10**30) / 10**9
+
+    def engine_seconds(self) -> float:
+        """Return about the time to find the symmetry class of such a cone, and start an engine."""
+        kinds = len(distinct_columns(islice(self._place, 20)))
+        return 1.5e-3 * kinds + 1.2e-6 * self._culture.size**2
 
     def merged(self, electorates: range, seconds: float) -> list[Fraction] | None:
         """Return the sums by deciding all profiles with equal values at once, unless too slow."""
@@ -115,13 +121,15 @@ class Listing:
 
 
 def cones_merged(
-    culture: Culture, terms: Terms, polynomial: Polynomial, electorates: range, seconds: float
+    culture: Culture, terms: Terms, polynomial: Polynomial, electorates: range
 ) -> list[Fraction] | None:
-    """Merge the profiles of each cone, which has fewer forms than the event, within this time."""
+    """Merge the profiles of each cone, which has fewer forms than the event, if that pays."""
     totals = [Fraction(0)] * len(electorates)
     for cone, multiple in sorted(terms.items(), key=lambda term: -len(term[0])):
         listing = Listing(culture, ("and", *[("holds", c) for c in cone]), polynomial)
-        if (sums := listing.merged(electorates, seconds / len(terms))) is None:
+        # The engines would take only one cone of each symmetry class.
+        seconds = listing.engine_seconds() * min(3 / len(terms), 1)
+        if (sums := listing.merged(electorates, seconds)) is None:
             return None
         totals = [total + multiple * s for total, s in zip(totals, sums, strict=True)]
     return totals

@@ -13,11 +13,11 @@ from .._base.vectors import dot
 from .forms import Form
 
 # The seconds for one call of NumPy, and for one entry of a sort and of an addition.
-_CALL, _SORT, _ADD = 2e-6, 3e-8, 4e-9
+_CALL, _SORT, _ADD = 2e-6, 4e-8, 4e-9
 #: Python's integers are this much slower than words.
 _LONG = 15
 #: The most keys that are sorted at a time.
-_BATCH = 2**12
+_BATCH = 2**15
 
 
 class Merged:
@@ -51,21 +51,22 @@ class Merged:
     def seconds(self) -> float:
         """Estimate the time from below: layers grow at least as fast as the last ones did."""
         sizes, voters = list(map(len, self._layers)), self._voters
-        keys, known = float(sum(sizes)), len(sizes)
+        known, top, keys = len(sizes), float(sizes[-1]), float(sum(sizes[:voters]))
         if 1 < known <= voters:
-            power = log(sizes[-1] / sizes[-2], known / (known - 1))
-            further = min(((voters + 1) / known) ** min(power + 1, 25), 1e30) - 1
-            keys += sizes[-1] * further * known / (power + 1)
+            power = min(log(sizes[-1] / sizes[-2], known / (known - 1)), 25)
+            keys += top * ((voters / known) ** (power + 1) - 1) * known / (power + 1)
+            top *= ((voters + 1) / known) ** power
         moves, rankings = len(self._moves), sum(self._moves.values())
-        sorting = (
-            (moves + len(self._bases) / 4) * _SORT * (_LONG if self._key_type is object else 1)
-        )
-        adding = rankings * _ADD * (_LONG if self._count_type is object else 1)
-        return voters * (moves + rankings) * _CALL + keys * (sorting + adding)
+        sorting = keys * moves * _SORT + top * (moves / 8 + 2 * len(self._bases)) * _ADD
+        adding = keys * rankings * _ADD
+        seconds = voters * (moves + rankings) * _CALL
+        for work, kind in ((sorting, self._key_type), (adding, self._count_type)):
+            seconds += work * (_LONG if kind is object else 1)
+        return seconds
 
     def reach(self, seconds: float) -> bool:
         """List the keys, unless it turns out that counting their profiles would take longer."""
-        moves = np.array(list(self._moves), self._key_type)
+        moves: Integers = np.array(list(self._moves), self._key_type)
         while len(self._layers) <= self._voters:
             if self.seconds() > seconds:
                 return False
@@ -81,7 +82,7 @@ class Merged:
     def _count(self) -> list[Integers]:
         """Admit one ranking after another."""
         layers = self._layers
-        counts = [np.zeros(len(layer), self._count_type) for layer in layers]
+        counts: list[Integers] = [np.zeros(len(layer), self._count_type) for layer in layers]
         counts[0][0] = 1
         for move, rankings in self._moves.items():
             targets = [layers[j + 1].searchsorted(layers[j] + move) for j in range(self._voters)]

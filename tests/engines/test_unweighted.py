@@ -20,6 +20,7 @@ def counted(ehrhart):
     description = ehrhart._problem.description
     request = Request(Region(description), description.weight, SERIES)
     offer = unweighted.ENGINE.offer(request, Budget(1))
+    offer.refine()
     # It would give up on work beyond its estimate.
     offer.seconds = 1
     return offer.series(Runner(bytes))[0]

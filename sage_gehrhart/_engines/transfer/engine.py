@@ -24,6 +24,7 @@ from ..._runtime.job import Residues
 from ..._runtime.memory import require_memory
 from ..._runtime.runner import Runner
 from ..._runtime.units import Shares, unit_seconds
+from ..._weight.weight import Weight
 from .. import bounds, lifting
 from ..interface import INTEGRAL, Engine, Offer, Request, Unsuitable
 from ..summands import HUGE_DEGREE, rough, unless_too_large
@@ -70,9 +71,10 @@ def _poles(
     )
 
 
-def _require_time_to_read(description: Description, budget: Budget) -> None:
-    rows = len(description.inequalities) + len(description.equations) + len(description.strict)
-    if budget.seconds < _LEAST_SECONDS + _SECONDS_PER_ENTRY * rows * description.ambient:
+def _require_time_to_read(description: Description, weight: Weight, budget: Budget) -> None:
+    d, terms = description, sum(len(f) for p in weight.products for f, _ in p.factors)
+    rows = len(d.inequalities) + len(d.equations) + len(d.strict)
+    if budget.seconds < _LEAST_SECONDS + _SECONDS_PER_ENTRY * (rows + 2 * terms) * d.ambient:
         raise OverBudget
 
 
@@ -90,7 +92,7 @@ class TransferOffer(Offer):
         system = request.region.system(budget.seconds)
         if system.rank == 0:
             raise Unsuitable("the set has no point of positive degree")
-        _require_time_to_read(system.description, budget)
+        _require_time_to_read(system.description, request.weight, budget)
         self._goal, self._step = goal, step = request.goal, system.step
         constraints = Constraints(system, closed=goal == INTEGRAL)
         packing = Packing(constraints)
@@ -287,7 +289,7 @@ def _offer(request: Request, budget: Budget) -> Offer:
     # It is taken out of the notes, so that an interrupted search is not resumed.
     offer: TransferOffer | None = request.notes.pop(TransferOffer, None)
     if offer is None:
-        _require_time_to_read(request.region.description, budget)
+        _require_time_to_read(request.region.description, request.weight, budget)
         offer = TransferOffer(request, budget)
     try:
         offer.prepare(budget)

@@ -236,7 +236,7 @@ def _sampling_seconds(monoid: GradedMonoid) -> float:
 
 def _offer(request: Request, budget: Budget) -> Offer:
     monoid, parts = summands(request, budget)
-    decline_unless_worth_preparing(parts, request, budget.rival)
+    decline_unless_worth_preparing(request, budget)
     if not request.thorough and _sampling_seconds(monoid) > budget.rival / 3:
         raise Unsuitable("another engine is done before the vertex cones are sampled")
     solvers = request.notes.get(VertexSolver)

@@ -124,6 +124,11 @@ std::optional<HilbertSeries> hilbert_series(const std::vector<Tree::Leaf>& cones
                                             const std::vector<int>& degrees, int32_t limit,
                                             Stop& stop) {
   int64_t left = limit, offsets = 0;
+  for (const Tree::Leaf& cone : cones) {
+    left -= cone.offsets.order() / kOffsetsPerStep + 1;
+    if (cone.offsets.modulus() > INT32_MAX || left < 0) return {};
+    offsets += cone.offsets.order();
+  }
   Classes classes;
   OffsetCounter counter;
   std::vector<int> own, sorted;
@@ -136,11 +141,9 @@ std::optional<HilbertSeries> hilbert_series(const std::vector<Tree::Leaf>& cones
     std::vector<int64_t>& counts = classes[sorted];
     const int64_t length = counts.empty() ? std::accumulate(own.begin(), own.end(), int64_t{1}) : 0;
     // Residues and degrees are below 2^31 from here on.
-    left -= cone.offsets.order() / kOffsetsPerStep + 1 + length;
-    if (cone.offsets.modulus() > INT32_MAX || left < 0) return {};
+    if ((left -= length) < 0) return {};
     if (length) counts.resize(length);
     counter.count(cone, own, counts.data(), stop);
-    offsets += cone.offsets.order();
   }
 
   HilbertSeries series;
