@@ -20,9 +20,9 @@ T = TypeVar("T")
 
 _FIRST_BUDGET = 0.005
 _GROWTH = 4
-#: An engine may spend this share of the best offer's time on finding a better one. That offer
-#: has several threads, and most processors are faster than the estimates assume.
-_SHARE = 0.04
+#: An engine may spend this share of the best offer's time on finding a better one, and less once
+#: the engines with the best estimates, which need the vertices, have had their say.
+_SHARE, _SHARE_WITH_VERTICES = 0.1, 0.04
 #: Above this many seconds, a larger sample costs little beside a wrong choice.
 _LONG_SECONDS = 0.1
 #: Estimates from small samples can be off by this factor.
@@ -117,8 +117,9 @@ class Planner:
 
     def _patience(self, option: Option) -> float:
         """Return the largest budget that is worth granting."""
+        share = _SHARE if option.formulation.request.region.known is None else _SHARE_WITH_VERTICES
         # Work of days goes to a cluster, while planning keeps one core.
-        return min(_SHARE * (rival := self._rival(option)), 3 * sqrt(rival))
+        return min(share * (rival := self._rival(option)), 3 * sqrt(rival))
 
     def _note(self, error: Exception) -> None:
         # Its frames would keep the arrays of an engine that ran out of memory.

@@ -23,14 +23,20 @@ void Basis::replace(int j, const Vector& coefficients, int name) {
   if (coefficients[j].sign() < 0)
     for (Int& entry : pivot) entry.negate();
   const Int next = abs(coefficients[j]);
-  const bool same = next == determinant_;
-  const ExactDivisor divisor(determinant_);
-  for (int i = 0; i < rank(); ++i) {
-    const Int& multiple = coefficients[i];
-    if (i == j || (same && !multiple)) continue;
+  if (next == 1 && determinant_ == 1) {
     for (int c = 0; c < rank(); ++c) {
-      Int& entry = columns_[i][c];
-      if (entry || pivot[c]) entry = divisor.cross(next, entry, multiple, pivot[c]);
+      if (!pivot[c]) continue;
+      for (int i = 0; i < rank(); ++i)
+        if (i != j) columns_[i][c].add_product(coefficients[i], pivot[c], -1);
+    }
+  } else {
+    const bool same = next == determinant_;
+    const ExactDivisor divisor(determinant_);
+    for (int i = 0; i < rank(); ++i) {
+      const Int& multiple = coefficients[i];
+      if (i == j || (same && !multiple)) continue;
+      for (int c = 0; c < rank(); ++c)
+        columns_[i][c] = divisor.cross(next, columns_[i][c], multiple, pivot[c]);
     }
   }
   determinant_ = next;
@@ -39,7 +45,8 @@ void Basis::replace(int j, const Vector& coefficients, int name) {
 
 void Basis::move_to(const Matrix& vectors, const std::vector<int>& names) {
   const auto has = [](const std::vector<int>& list, int name) {
-    return std::find(list.begin(), list.end(), name) != list.end();
+    // Counting has no branch to mispredict.
+    return std::count(list.begin(), list.end(), name) > 0;
   };
   for (int name : names) {
     if (has(names_, name)) continue;

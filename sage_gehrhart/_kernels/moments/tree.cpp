@@ -153,6 +153,7 @@ std::vector<Tree::Leaf> Tree::cones(const Matrix& generators,
   }
   Basis basis(static_cast<int>(generators.at(0).size()));
   std::vector<Leaf> cones;
+  cones.reserve(simplices.size());
   for (const std::vector<int>& simplex : simplices) {
     stop.check();
     basis.move_to(generators, simplex);
