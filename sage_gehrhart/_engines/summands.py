@@ -24,6 +24,8 @@ from .interface import INTEGRAL, QUICK_SECONDS, SERIES, Goal, Offer, Request, Un
 HUGE_DEGREE = 10**12
 #: A longer series takes more time to assemble and to expand than the estimates show.
 _LONGEST_SERIES_FOR_VALUES = 50_000
+#: Where the upper bound theorem allows more than these, the vertices are seldom the best way.
+_TOO_MANY_VERTICES = 10**10
 #: The key of the point engine's estimate in a request's notes.
 POINT_SECONDS = "points"
 #: Preparing a weight's set of exponents takes up to this long for each of its degrees.
@@ -106,8 +108,10 @@ def monoid_for(request: Request, budget: Budget) -> GradedMonoid:
     if for_values and _bounding_seconds(request.weight) > budget.seconds:
         raise OverBudget
     # Series and integrals most often come from the vertices, so their hull gets more time.
-    likely = budget.rival == inf and not for_values
-    monoid = request.region.monoid(budget.seconds * (4 if likely else 1))
+    share = 4.0 if budget.rival == inf and not for_values else 1.0
+    if request.region.known is None and request.region.most_vertices() > _TOO_MANY_VERTICES:
+        share /= 4
+    monoid = request.region.monoid(budget.seconds * share)
     if monoid.rank == 0:
         raise Unsuitable("the set has no point of positive degree")
     return monoid

@@ -49,7 +49,7 @@ _get_threads = getattr(_LIBRARY, "omp_get_max_threads", lambda: 1)
 _set_threads = getattr(_LIBRARY, "omp_set_num_threads", lambda count: None)
 
 
-def _most_facets(rays: int, rank: int) -> int:
+def most_facets(rays: int, rank: int) -> int:
     """Return the bound of the upper bound theorem for a cone."""
     if rank < 2 or rays <= rank:
         return rays
@@ -85,14 +85,14 @@ def is_small(inputs: Inputs, properties: list[str], known: float | None = None) 
         # A triangulation is part of the boundary of a cone with one more dimension.
         rank = columns if columns <= 8 else _rank(rays)
         count = len(rays)
-        faces = _most_facets(count + triangulating, rank + triangulating)
+        faces = most_facets(count + triangulating, rank + triangulating)
         if cuts or equations or "lattice" in inputs:
             count = faces + len(cuts)
-            faces = _most_facets(count, rank)
+            faces = most_facets(count, rank)
     else:
         rank = columns if columns <= 8 else _rank(cuts + equations) - _rank(equations)
         count = len(cuts)
-        faces = _most_facets(count, rank)
+        faces = most_facets(count, rank)
     faces = faces if known is None else min(faces, int(known))
     # Once determinants outgrow a word, Normaliz starts again with GMP.
     slowdown = 1 if rank * bits <= 48 else 30 + rank * bits // 8

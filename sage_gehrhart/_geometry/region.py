@@ -17,6 +17,7 @@ from .._runtime.runner import Runner
 from .._runtime.turns import out_of_turn
 from .hull import SMALL_SECONDS, Hull, NormalizHull, SmallHull
 from .monoid import GradedMonoid, not_graded
+from .normaliz_inline import most_facets
 from .outline import Outline, outline_of_generators
 from .symmetry import as_constraints
 from .system import Refusal, System, kernel
@@ -92,6 +93,14 @@ class Region:
         with suppress(OverBudget):
             self._monoid(SMALL_SECONDS)
         return self._is_small
+
+    def most_vertices(self) -> int:
+        """Bound the number of extreme rays without the hull."""
+        d = self.description
+        if d.generators is not None:
+            return len(d.generators)
+        rows = len(d.inequalities) + len(d.strict) + d.polytope
+        return most_facets(rows, self.outline().rank)
 
     def rest(self) -> None:
         """Free the memory of a hull that is unfinished."""

@@ -7,6 +7,7 @@ Nothing here knows an engine by name, or what its work consists of.
 from __future__ import annotations
 
 import logging
+import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from math import inf, sqrt
@@ -15,6 +16,7 @@ from typing import NamedTuple, TypeVar
 from .._base.budget import Budget, OverBudget
 from .._engines.interface import QUICK_SECONDS, Engine, Offer, Request, Unsuitable
 from .._engines.registry import ENGINES
+from .._runtime.runner import Runner
 
 T = TypeVar("T")
 
@@ -28,10 +30,17 @@ _LONG_SECONDS = 0.1
 #: Estimates from small samples can be off by this factor.
 _UNCERTAINTY = 30
 
+#: An offer is in doubt once it has taken this multiple of its estimate, and this many seconds.
+_OVERDUE, _LEAST_OVERDUE = 6, 0.4
+
 #: What makes the planner pass to the next engine.
 _FAILURES = (Unsuitable, OverflowError, MemoryError)
 
 _log = logging.getLogger(__name__)
+
+
+class _Overtaken(Exception):
+    """Ends the work of the option that it carries, since another is now the cheaper one."""
 
 
 class Formulation(NamedTuple):
@@ -201,8 +210,33 @@ class Planner:
         self._sample_again(self.offers)
         return sorted(self.offers, key=lambda option: option.cost)
 
+    def _watcher(self, option: Option) -> Callable[[], None]:
+        """Return a function that looks for a better offer once this one is far overdue."""
+        start, clock = time.process_time(), time.monotonic()
+        due = max(_OVERDUE * option.seconds, _LEAST_OVERDUE)
+
+        def watch() -> None:
+            nonlocal due
+            # The process's time may include that of the user's other threads.
+            spent = time.process_time() - start
+            if spent < due or Runner.current().threads * (time.monotonic() - clock) < due:
+                return
+            assert option.offer is not None
+            due, option.offer.seconds = 2 * spent, 3 * spent
+            self._search(inf, inf)
+            if 2 * min(other.seconds for other in self.offers) < spent:
+                _log.debug("giving up %s after %.3f s", option.engine.name, spent)
+                raise _Overtaken(option)
+            self._rest()
+
+        return watch
+
+    def _rest(self) -> None:
+        for option in self.waiting:
+            option.formulation.request.region.rest()
+
     def run(self, compute: Callable[[Offer, Request], T]) -> T:
-        """Compute with the cheapest offer. Plan again if its true size is larger, or it fails."""
+        """Compute with the cheapest offer. Plan again if it turns out dearer, or fails."""
         while True:
             option = self.best()
             assert option.offer is not None
@@ -212,10 +246,13 @@ class Planner:
                     option.offer.refine()
                     if option.cost > before:
                         continue
-                for other in self.waiting:
-                    other.formulation.request.region.rest()
+                self._rest()
                 _log.debug("taking %s", option.engine.name)
-                return compute(option.offer, option.formulation.request)
+                with Runner.current().watched(self._watcher(option)):
+                    return compute(option.offer, option.formulation.request)
+            except _Overtaken as overtaken:
+                if overtaken.args[0] is not option:
+                    raise
             except _FAILURES as error:
                 self._note(error)
                 self.offers.remove(option)

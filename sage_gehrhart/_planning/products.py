@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
-from functools import reduce
+from functools import cache, reduce
+from itertools import starmap
 from math import prod
 from typing import TypeVar
 
@@ -27,6 +28,9 @@ _SECONDS_PER_FACTOR = 0.002
 _MOST_TERMS = 2000
 #: Looking for redundant rows that tie the factors together pays beyond this many seconds.
 _WORTH_PRESOLVING = 0.2
+#: The time to separate one variable of one term.
+_SECONDS_PER_ENTRY = 3e-6
+_TOO_SLOW = "another engine is done before the factors are prepared"
 
 
 def _blocks(description: Description) -> list[list[int]]:
@@ -41,17 +45,21 @@ def _blocks(description: Description) -> list[list[int]]:
     return sorted(map(sorted, blocks))
 
 
-def _separated(weight: Weight, places: list[int]) -> list[Product]:
+def _separated(weight: Weight, places: list[int], budget: Budget) -> list[Product]:
     """Multiply out those factors whose variables lie in several blocks, given by ``places``."""
 
     def mixes(factor: Factor) -> bool:
         return len({b for b, e in zip(places, partial_degrees(factor), strict=False) if e}) > 1
 
-    products = []
+    products: list[Product] = []
     for scalar, factors in weight.products:
         mixed = Product(scalar, tuple([(f, e) for f, e in factors if mixes(f)]))
         if not mixed.is_expanded and mixed.most_terms > _MOST_TERMS:
             raise Unsuitable("the weight ties the factors together")
+        terms = max([len(f) for f, _ in mixed.factors], default=1)
+        terms = terms if mixed.is_expanded else mixed.most_terms
+        if (len(products) + terms) * weight.variables * _SECONDS_PER_ENTRY > 2 * budget.seconds:
+            raise OverBudget
         rest = Product(Fraction(1), tuple([(f, e) for f, e in factors if not mixes(f)]))
         for monomial, c in mixed.expand(weight.variables).items():
             products.append(
@@ -63,7 +71,7 @@ def _separated(weight: Weight, places: list[int]) -> list[Product]:
 
 
 def _factor(
-    description: Description, block: list[int], factors: list[tuple[Factor, int]]
+    description: Description, block: list[int], factors: tuple[tuple[Factor, int], ...]
 ) -> Description:
     d = description
     kept = [*block, *range(d.coordinates, d.ambient)]
@@ -77,7 +85,7 @@ def _factor(
     def project(factor: Factor) -> Terms:
         return {cut(monomial): c for monomial, c in factor}
 
-    weight = Weight(d.weight.variables, (Product(Fraction(1), tuple(factors)),))
+    weight = Weight(d.weight.variables, (Product(Fraction(1), factors),))
     return replace(
         d,
         ambient=len(kept),
@@ -109,7 +117,7 @@ class ProductOffer(Offer):
         products = len(self._terms) * len(self._terms[0][1]) * (request.goal.kind == "series")
         self.seconds = _SECONDS_PER_FACTOR * (len(distinct) + products / 4)
         if self.seconds > budget.rival:
-            raise Unsuitable("another engine is done before the factors are prepared")
+            raise Unsuitable(_TOO_SLOW)
         if self.seconds > 8 * budget.seconds:
             raise OverBudget
         options = []
@@ -146,13 +154,20 @@ class ProductOffer(Offer):
         places = [
             next(b for b, block in enumerate(blocks) if i in block) for i in range(d.coordinates)
         ]
+        if _SECONDS_PER_FACTOR * len(blocks) / 4 > budget.rival:
+            raise Unsuitable(_TOO_SLOW)
+
+        @cache
+        def factor_of(block: int, part: tuple[tuple[Factor, int], ...]) -> Description:
+            return _factor(d, blocks[block], part)
+
         terms = []
-        for scalar, factors in _separated(weight, places):
-            parts: list[list[tuple[Factor, int]]] = [[] for _ in blocks]
+        for scalar, factors in _separated(weight, places, budget):
+            parts: list[tuple[tuple[Factor, int], ...]] = [()] * len(blocks)
             for factor, power in factors:
                 used = (b for b, e in zip(places, partial_degrees(factor), strict=False) if e)
-                parts[next(used, 0)].append((factor, power))
-            terms.append((scalar, [_factor(d, *pair) for pair in zip(blocks, parts, strict=True)]))
+                parts[next(used, 0)] += ((factor, power),)
+            terms.append((scalar, list(starmap(factor_of, enumerate(parts)))))
         return terms
 
     @property

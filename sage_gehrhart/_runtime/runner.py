@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 
 from .._base.caching import cached_property
@@ -14,7 +14,7 @@ from .job import Job, Residues
 from .ledger import Ledger
 from .progress import Progress
 from .threads import run_inline, run_on_threads
-from .turns import out_of_turn
+from .turns import in_turn, out_of_turn
 
 #: Below this estimate a job is not worth starting threads for.
 _TINY_SECONDS = 0.002
@@ -47,6 +47,7 @@ class Runner:
         if checkpoint is not None:
             self._checkpoint = Checkpoint(options.checkpoint_path(checkpoint), problem())
         self._start = time.monotonic()
+        self._watchers: list[Callable[[], None]] = []
 
     @cached_property
     def threads(self) -> int:
@@ -79,10 +80,29 @@ class Runner:
         """Return a bar for this many steps, or a clock, that is shown as the options say."""
         return Progress(self._progress, label, total, self._start)
 
+    @contextmanager
+    def watched(self, watcher: Callable[[], None]) -> Iterator[None]:
+        """
+        Call a function now and then in the first half of each job, which it may end by raising.
+
+        Work that is being saved, or is on other machines, is never given up in this way.
+        """
+        self._watchers.append(in_turn(watcher))
+        try:
+            yield
+        finally:
+            self._watchers.pop()
+
+    def _watch(self, job: Job, ledger: Ledger) -> None:
+        if self._checkpoint is None and self._executor is None and 2 * ledger.finished <= job.units:
+            for watcher in self._watchers:
+                watcher()
+
     def run(self, job: Job, label: str) -> Residues:
         """Return the sum of the job's blocks, each row reduced; ``label`` names it on the bar."""
         ledger = Ledger(job, self._checkpoint)
         if self.plain and job.seconds < _TINY_SECONDS:
+            self._watch(job, ledger)
             run_inline(job, ledger)
         if ledger.finished < job.units:
             with self.progress(label, job.units) as bar, out_of_turn():
@@ -98,6 +118,7 @@ class Runner:
         def tick() -> None:
             ledger.save_if_due()
             bar.show(ledger.finished)
+            self._watch(job, ledger)
 
         try:
             if self._progress:

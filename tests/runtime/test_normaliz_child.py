@@ -92,7 +92,7 @@ def test_small_queries_start_no_process(monkeypatch):
 @pytest.mark.parametrize(("rays", "rank"), [(9, 3), (9, 4), (10, 5), (11, 6), (11, 7)])
 def test_the_bound_on_facets_is_that_of_cyclic_polytopes(rays, rank):
     (facets,) = query({"cone": [[i**j for j in range(rank)] for i in range(rays)]}, HULL[1:2])
-    assert normaliz_inline._most_facets(rays, rank) == len(facets) <= comb(rays, rank - 1)
+    assert normaliz_inline.most_facets(rays, rank) == len(facets) <= comb(rays, rank - 1)
 
 
 def test_a_query_goes_on_where_it_was_paused(always_in_a_child):

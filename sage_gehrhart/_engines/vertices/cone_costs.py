@@ -19,6 +19,8 @@ N = TypeVar("N", float, Floats)
 
 #: Characters of k cost the square of their number to turn into residues.
 _MOST_WAVES_BY_CHARACTER = 1500
+#: Roots of unity of about so many small orders exist, even where larger ones are missing.
+USUAL_ORDERS = 16
 #: From this number of cones on, one descent through a decomposition costs little beside them all,
 _FEWEST_FOR_DESCENT = 64
 #: and up to this number it can count them.
@@ -96,7 +98,9 @@ class Leaves(NamedTuple):
         return self
 
 
-def leaves(shape: Shape, sizes: Floats, threshold: int, floor: Floats) -> Leaves:
+def leaves(
+    shape: Shape, sizes: Floats, threshold: int | NDArray[np.int64], floor: Floats
+) -> Leaves:
     """
     Estimate the decomposition of random cones with these determinants.
 

@@ -29,8 +29,8 @@ from ..summands import (
     summands,
     unless_too_large,
 )
-from .cone_costs import Floats
-from .fan import NormalCones, Simplices, TangentCones, Tangents
+from .cone_costs import USUAL_ORDERS, Floats
+from .fan import Fan, NormalCones, Simplices, TangentCones, Tangents
 from .solver import VertexSolver
 
 _SAMPLES, _THOROUGH_SAMPLES = 24, 300
@@ -107,12 +107,15 @@ class VertexOffer(SummedOffer[VertexSolver]):
     def _tangent_cones(self, simplices: Simplices) -> TangentCones:
         return TangentCones(simplices, *self._tangents.native().measure(simplices), self._tangents)
 
+    def _fan(self, solver: VertexSolver, normal: NormalCones, tangent: TangentCones | None) -> Fan:
+        only_degree = None if self.request.goal == SERIES else 1
+        return solver.fan(normal, tangent, solver.summand.primes, only_degree)
+
     def _seconds(self, normal: NormalCones, tangent: TangentCones | None, descend: bool) -> Floats:
         """Estimate the time of each simplex, for all summands and degrees."""
         total = np.full(1, 3e-7 * self.monoid.rank)
         for solver in self.solvers:
-            primes = solver.summand.primes
-            fan = solver.fan(normal, tangent, primes, None if self.request.goal == SERIES else 1)
+            fan, primes = self._fan(solver, normal, tangent), solver.summand.primes
             calls = max(len(solver.summand.degrees), 1)
             total = total + calls * solver.seconds(fan, primes, descend)
         return total
@@ -160,7 +163,11 @@ class VertexOffer(SummedOffer[VertexSolver]):
 
     def _has_large_cones(self, normal: NormalCones) -> bool:
         threshold = _native.barvinok_threshold(self.monoid.rank)
-        return self.request.goal != INTEGRAL and bool(normal.determinants.max() > threshold)
+        if self.request.goal == INTEGRAL or (largest := normal.determinants.max()) <= USUAL_ORDERS:
+            return False
+        return bool(
+            largest > threshold or self._fan(self.solvers[0], normal, None).lacks_roots.any()
+        )
 
     def _accept(self, simplices: float, volume: float, seconds: float) -> None:
         self.simplices, self.volume = simplices, volume

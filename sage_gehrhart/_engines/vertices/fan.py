@@ -81,6 +81,11 @@ class Fan:
     tangent_limit: int = 0
     only_degree: int | None = None
 
+    @property
+    def lacks_roots(self) -> NDArray[np.bool_]:
+        """The normal simplices that are decomposed because the primes lack their characters."""
+        return np.asarray(self.roots_order % np.maximum(self.normal.exponents, 1) != 0)
+
     def native(self) -> _native.Fan:
         tangent = self.tangent
         return _native.Fan(

@@ -123,7 +123,7 @@ class VertexSolver:
             )
         return fan
 
-    def seconds(self, fan: Fan, primes: int, descend: bool) -> Floats:
+    def seconds(self, fan: Fan, primes: int, descend: bool, for_units: bool = False) -> Floats:
         """Estimate the time of each simplex, if allowed by a descent through its decomposition."""
         shape, forms = self._shape(primes), self._form_counts(fan)
         if self.for_integral:
@@ -133,7 +133,9 @@ class VertexSolver:
         costs = []
         if count:
             _, residues, characters = periods[normal.simplices[:, 0]].T
-            threshold = _native.barvinok_threshold(max(shape.dimension, 1) + 1)
+            threshold = np.full(count, _native.barvinok_threshold(max(shape.dimension, 1) + 1))
+            if not for_units:
+                threshold[fan.lacks_roots] = cone_costs.USUAL_ORDERS
             leaves = cone_costs.leaves(shape, normal.determinants, threshold, characters)
             if descend:
                 leaves = leaves.corrected(lambda deep: fan.native().descend(deep.tolist()))
@@ -163,7 +165,7 @@ class VertexSolver:
             large = self.tangent.determinants > fan.tangent_limit
             most_parts[-len(large) :][large] = np.inf
         # Stored checkpoints rest on the way in which the formula cuts normal cones into units.
-        costs = self.seconds(fan, count, descend=self.tangent is not None)
+        costs = self.seconds(fan, count, descend=self.tangent is not None, for_units=True)
         return VertexJob(fan, primes, self.terms, costs, most_parts)
 
     def memory(self, waves: int, primes: int, threads: int) -> float:

@@ -54,6 +54,7 @@ bool enter(const Node& child, const int64_t* inputs, int64_t x, int64_t* slots) 
           std::min(floor_div(value, move.divisor), move.first ? slot.range.high : slots[move.slot]);
     }
     if (value < slot.range.low) return false;
+    if (!slot.attained.empty() && !slot.attained[value - slot.range.low]) return false;
     slots[move.slot] = value;
   }
   for (const Gauged& gauged : child.gauged) {

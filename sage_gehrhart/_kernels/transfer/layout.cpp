@@ -1,6 +1,7 @@
 #include "layout.hpp"
 
 #include <algorithm>
+#include <bitset>
 #include <cmath>
 #include <map>
 #include <numeric>
@@ -20,6 +21,8 @@ void Packing::add(Range range) {
 namespace {
 
 using Wide = __int128;
+
+constexpr size_t kLongestRange = 2048;
 
 // A slot or a constant. Its form is ordered by depth in the tree.
 struct Input {
@@ -89,6 +92,24 @@ class Builder {
     return descendant;
   }
 
+  // Marks the values of a form on the box, unless it skips none or they are too many.
+  std::vector<char> attained(const Form& form) const {
+    const Range range = system_.range(form);
+    const auto is_unit = [](auto term) { return std::abs(term.second) == 1; };
+    if (range.size() > kLongestRange || std::all_of(form.begin(), form.end(), is_unit)) return {};
+    std::bitset<kLongestRange> values = 1;
+    for (const auto& [variable, a] : form) {
+      int64_t left = system_.box[variable].high - system_.box[variable].low;
+      // Each number of steps is a sum of distinct ones among 1, 2, 4, ... and what is left.
+      for (int64_t steps = 1; left > 0; left -= steps, steps *= 2)
+        values |= values << std::min(steps, left) * std::abs(a);
+    }
+    if (values.count() == range.size()) return {};
+    std::vector<char> marks(range.high - range.low + 1);
+    for (size_t i = 0; i < marks.size(); ++i) marks[i] = values[i];
+    return marks;
+  }
+
   // Takes the variable out of each input, and finds the slot for what is left.
   void pass_on(Node& node) {
     std::map<std::pair<bool, Form>, int> places;
@@ -120,6 +141,7 @@ class Builder {
       const auto [place, first] = places.try_emplace({equation, form}, child.slots.size());
       if (first) {
         child.slots.push_back({system_.range(form), equation});
+        if (equation) child.slots.back().attained = attained(form);
         inputs_[target].push_back({form, equation, {least, most}});
       }
       Range& merged = inputs_[target][place->second].reached;

@@ -55,6 +55,8 @@ struct Slot {
   // The values of its form on the box. A right-hand side above them is cut down.
   Range range;
   bool equation;
+  // For an equation whose form leaves gaps in a short range: which values it takes, from the least.
+  std::vector<char> attained = {};
 };
 
 // Input `source` less its term in the variable, over `divisor`, bounds a slot of a child.
