@@ -13,6 +13,7 @@ from .._geometry.monoid import GradedMonoid
 from .._geometry.triangulation import (
     Triangulation,
     estimate_triangulation,
+    gains_from_bottom,
     order_vector,
     triangulate,
 )
@@ -33,7 +34,7 @@ AT_ZERO, AT_INFINITY, INTEGRATING = range(3)
 #: A unit takes at most this many primes, which fill the widest vector.
 _PRIMES_PER_UNIT = 8
 #: For a job of fewer seconds, a better triangulation saves less than Normaliz takes to find it.
-_SHORT = 0.1
+_SHORT, _SHORT_PER_RAY = 0.1, 3e-5
 
 
 class Integrand(NamedTuple):
@@ -257,7 +258,9 @@ class TreeOffer(SummedOffer[TreeSolver]):
         )
 
     def refine(self) -> None:
-        triangulation = triangulate(self.monoid, self.simplices if self.seconds < _SHORT else None)
+        short = _SHORT + _SHORT_PER_RAY * self.monoid.rank * self.simplices
+        few = self.seconds < (_SHORT if gains_from_bottom(self.monoid) else short)
+        triangulation = triangulate(self.monoid, self.simplices if few else None)
         for solver in self.solvers:
             solver.triangulation = triangulation
         if self.request.goal != INTEGRAL and len(triangulation.simplices) > 1:

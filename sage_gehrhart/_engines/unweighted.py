@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections import Counter
+from math import comb
+
 from .._base.budget import Budget
 from .._base.numbers import to_sage
 from .._base.vectors import dot
@@ -21,6 +24,7 @@ _LONGEST_SECONDS = 1.0
 #: Beyond this degree of a ray, reducing the series takes longer than finding it.
 _HIGHEST_DEGREE = 1000
 _MANY_OFFSETS = 3000
+_FACTORS_IN_A_WORD = 45
 _REFUSAL = "offsets are counted only for a short series of constant weight"
 
 
@@ -33,6 +37,13 @@ class _Offer(Offer):
         self._simplices, self._volume, rank = simplices, volume, self._monoid.rank
         self.seconds = 3 * rank**2 * simplices * _STEP_SECONDS
         self.seconds += (rank + 8) * volume * _COORDINATE_SECONDS
+        if self._monoid.degrees[-1] > 1:
+            # Cones with the same degrees are brought to the common denominator together.
+            exponents = {u: min(n, rank) for u, n in Counter(self._monoid.degrees).items()}
+            classes = min(simplices, comb(len(exponents) + rank - 1, rank))
+            missing = sum(exponents.values()) - rank
+            steps = classes * dot(exponents, exponents.values()) * missing
+            self.seconds += steps * _STEP_SECONDS / (16 if missing < _FACTORS_IN_A_WORD else 2)
 
     @property
     def details(self) -> str:

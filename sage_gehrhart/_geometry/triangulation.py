@@ -48,6 +48,11 @@ def _require_room(simplices: float, bytes_each: int, what: str) -> None:
     )
 
 
+def gains_from_bottom(monoid: GradedMonoid) -> bool:
+    """Whether to triangulate the rays' hull from below, for the least sum of determinants."""
+    return monoid.degrees[0] < monoid.degrees[-1] and len(monoid.rays) > 4 * monoid.rank > 16
+
+
 def triangulate(monoid: GradedMonoid, few: float | None = None) -> Triangulation:
     """
     Triangulate the cone of a monoid of positive rank with its extreme rays.
@@ -69,9 +74,7 @@ def triangulate(monoid: GradedMonoid, few: float | None = None) -> Triangulation
         _require_room(count, 300 + 40 * monoid.rank, "a triangulation")
         faces = count * monoid.rank + len(monoid.facets)
     inputs = {"cone": monoid.rays, "grading": [monoid.grading]}
-    # Triangulating the rays' convex hull from below gives the least sum of determinants.
-    bottom = monoid.degrees[0] < monoid.degrees[-1] and len(monoid.rays) > 4 * monoid.rank > 16
-    options = ["BottomDecomposition"] * bottom
+    options = ["BottomDecomposition"] * gains_from_bottom(monoid)
     simplices, generators = Query(inputs, ["Triangulation"], options, faces).result()[0]
     # Sorting makes neighbours share most generators.
     keys = sorted([simplex[0] for simplex in simplices])

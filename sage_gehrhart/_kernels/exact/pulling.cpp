@@ -57,11 +57,13 @@ class Puller {
     simplex.resize(depth);
   }
 
-  Incidences::Sample descend(const uint64_t* face, int dimension, const Sets* others,
+  // With `again`, the last descent started from this face too, and its facets are still there.
+  Incidences::Sample descend(const uint64_t* face, int dimension, const Sets* others, bool again,
                              std::mt19937& random) {
     Incidences::Sample sample{1, {}};
     for (; count(face, words_) > dimension; --dimension) {
-      others = &find_facets(face, dimension, *others);
+      others = std::exchange(again, false) ? &facets_[dimension]
+                                           : &find_facets(face, dimension, *others);
       sample.simplex.push_back(first(face));
       std::vector<size_t> choices;
       for (size_t i = 0; i < others->size(); ++i)
@@ -262,7 +264,8 @@ std::vector<Incidences::Sample> Incidences::sample_cone(int count, Stop& stop) c
   Puller puller(all.words(), rank_, stop);
   std::mt19937 random;
   std::vector<Sample> samples;
-  while (count--) samples.push_back(puller.descend(all[0], rank_, &rays_of_rows_, random));
+  for (int i = 0; i < count; ++i)
+    samples.push_back(puller.descend(all[0], rank_, &rays_of_rows_, i > 0, random));
   return samples;
 }
 
@@ -272,8 +275,9 @@ std::vector<Incidences::Sample> Incidences::sample_fan(Side side, const std::vec
   std::mt19937 random(1);
   std::vector<Sample> samples;
   for (size_t i = 0; i < rays.size(); ++i) {
-    if (i == 0 || rays[i] != rays[i - 1]) cone.enter(rays[i]);
-    samples.push_back(cone.puller.descend(cone.face, rank_ - 1, cone.others, random));
+    const bool again = i > 0 && rays[i] == rays[i - 1];
+    if (!again) cone.enter(rays[i]);
+    samples.push_back(cone.puller.descend(cone.face, rank_ - 1, cone.others, again, random));
     std::vector<int>& simplex = samples.back().simplex;
     for (int& element : simplex) element = cone.name(element);
     simplex.insert(simplex.begin(), rays[i]);
