@@ -143,7 +143,7 @@ def decline_unless_worth_preparing(request: Request, budget: Budget) -> None:
     if request.thorough:
         return
     by_points, seconds = request.notes.get(POINT_SECONDS, inf), _exponent_seconds(request.weight)
-    if by_points <= budget.rival < inf and by_points < max(QUICK_SECONDS, seconds):
+    if by_points <= budget.rival < inf and by_points < max(QUICK_SECONDS, 3 * seconds):
         raise Unsuitable("another engine is done before this one is prepared")
     for_values = request.goal.kind == "values" or request.for_values
     if for_values and seconds > 20 * _SECONDS_PER_DEGREE + budget.seconds:

@@ -24,7 +24,7 @@ _FIRST_BUDGET = 0.005
 _GROWTH = 4
 #: An engine may spend this share of the best offer's time on finding a better one, and less once
 #: the engines with the best estimates, which need the vertices, have had their say.
-_SHARE, _SHARE_WITH_VERTICES = 0.1, 0.04
+_SHARE, _SHARE_WITH_VERTICES = 0.1, 0.03
 #: Above this many seconds, a larger sample costs little beside a wrong choice.
 _LONG_SECONDS = 0.1
 #: Estimates from small samples can be off by this factor.

@@ -359,3 +359,21 @@ def test_states_that_do_not_fit_are_refused(monkeypatch):
     monkeypatch.setattr(job, "available_memory", lambda: 10**5)
     with pytest.raises(MemoryError, match="'transfer' engine needs about .* but only 100 kB"):
         values(REACH["knapsack"], range(1, 2))
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_equations_whose_forms_skip_values(seed):
+    """The largest scales put a form's range on both sides of what the kernel tabulates."""
+    random, size = Random(seed), 6
+    scale, box = random.choice([1, 1, 1, 15, 25, 40]), [range(-1, 3)] * size
+    point = [random.choice(values) for values in box]
+    forms = [
+        [random.choice([0, 5, -6, 7, 7]) * scale + random.choice([0, 0, 1]) for _ in box]
+        for _ in range(2)
+    ]
+    case = {
+        "ieqs": [families.row(size, b, {i: a}) for i in range(size) for b, a in ((1, 1), (2, -1))],
+        "eqns": [[-sum(map(int.__mul__, form, point)), *form] for form in forms],
+        "weight": "x1^2 + x4 + 9",
+    }
+    assert values(case, range(1, 2)) == [listed(case, 1, box)] != [0]

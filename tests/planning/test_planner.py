@@ -1,10 +1,13 @@
 """The planner's choices: after a sample that missed, after a failure, and without vertices."""
 
+import time
 from dataclasses import replace
 from fractions import Fraction
 from itertools import product
 from math import comb, inf
+from types import SimpleNamespace
 
+import numpy as np
 import pytest
 from reference import build, cases, t
 from sage.misc.persist import dumps, loads
@@ -12,10 +15,12 @@ from sage.misc.persist import dumps, loads
 from sage_gehrhart import GeneralizedEhrhart
 from sage_gehrhart._base.budget import OverBudget
 from sage_gehrhart._base.vectors import negated, unit
-from sage_gehrhart._engines.interface import SERIES, Engine, Offer, Request, Unsuitable
+from sage_gehrhart._engines.interface import SERIES, Engine, Goal, Offer, Request, Unsuitable
 from sage_gehrhart._geometry.hull import NormalizHull
 from sage_gehrhart._planning import calibration
 from sage_gehrhart._planning.planner import Formulation, Planner
+from sage_gehrhart._runtime.job import Block
+from sage_gehrhart._runtime.runner import Runner
 
 
 class Mock(Offer):
@@ -31,12 +36,36 @@ class Mock(Offer):
         return self.result
 
 
-def solve(*offers):
-    request = Request(Mock(None, 1), None, SERIES)
-    request.region.rest = lambda: None
+class Busy(Mock):
+    """Its job keeps a core busy for so many units of 10 ms, whatever its estimate."""
+
+    primes, width = (7,), 1
+
+    def __init__(self, result, seconds, units):
+        super().__init__(result, seconds)
+        self.units, self.done = units, 0
+
+    def fingerprint(self):
+        return bytes(32)
+
+    def run(self, unit, stop):
+        end = time.thread_time() + 0.01
+        while time.thread_time() < end:
+            pass
+        self.done += 1
+        return Block(0, 0, np.zeros((1, 1), np.int64))
+
+    def integral(self, runner):
+        runner.run(self, "mock")
+        return self.result
+
+
+def solve(*offers, region=None, **options):
+    request = Request(region or SimpleNamespace(known=None, rest=lambda: None), None, SERIES)
     engines = [Engine("mock", o if callable(o) else lambda *_, o=o: o) for o in offers]
     planner = Planner(lambda _: [Formulation(request)], engines)
-    return planner.run(lambda offer, _: offer.integral(None))
+    with Runner(lambda: bytes(32), threads=1, **options) as runner:
+        return planner.run(lambda offer, _: offer.integral(runner))
 
 
 def after(seconds, offer, granted=None):
@@ -71,6 +100,46 @@ def test_budgets_grow_but_stay_below_the_best_offer():
     granted = []
     assert solve(Mock("fair", 2), after(inf, None, granted)) == "fair"
     assert granted == sorted(granted) and sum(granted) < 0.4
+
+
+def test_an_engine_that_waits_for_the_hull_is_asked_again():
+    region = SimpleNamespace(known=None, rest=lambda: None)
+
+    def needs_it(request, budget):
+        if region.known is None:
+            raise OverBudget
+        return Mock("quick", 0.02)
+
+    def finds_it(request, budget):
+        region.known = True
+        return Mock("slow", 0.05)
+
+    assert solve(needs_it, finds_it, region=region) == "quick"
+
+
+def test_an_overdue_engine_is_given_up():
+    assert solve(Busy("overdue", 0.001, 10**5), after(0.02, Mock("late", 0.1))) == "late"
+
+
+def test_an_overdue_engine_loses_no_work_without_a_better_one(tmp_path):
+    busy = Busy("overdue", 0.001, 100)
+    assert solve(busy, Mock("slow", 1000)) == "overdue" and busy.done == 100
+    busy = Busy("saved", 0.001, 100)
+    assert solve(busy, Mock("quick", 0.01), checkpoint=tmp_path / "file") == "saved"
+
+
+def test_a_simplex_whose_characters_no_primes_have():
+    """Each vertex cone is small, but no prime is 1 modulo all their determinants."""
+    sizes, total = list(range(401, 701, 9)), 4000
+    counts = [1] * (total + 1)
+    for size in sizes:
+        for i in range(size, total + 1):
+            counts[i] += counts[i - size]
+    rows = [[0, *unit(i, len(sizes))] for i in range(len(sizes))] + [[total, *negated(sizes)]]
+    ehrhart = GeneralizedEhrhart.from_constraints(rows)
+    problem, goal = ehrhart._problem, Goal("values", range(1, 2))
+    assert problem.planner(problem.description.weight, goal, "vertices").best().seconds > 1
+    assert ehrhart(1) == counts[total]
 
 
 def test_no_refusal_while_another_engine_may_succeed():

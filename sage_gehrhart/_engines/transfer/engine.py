@@ -71,11 +71,13 @@ def _poles(
     )
 
 
-def _require_time_to_read(description: Description, weight: Weight, budget: Budget) -> None:
+def _require_time_to_read(description: Description, weight: Weight, budget: Budget) -> float:
     d, terms = description, sum(len(f) for p in weight.products for f, _ in p.factors)
     rows = len(d.inequalities) + len(d.equations) + len(d.strict)
-    if budget.seconds < _LEAST_SECONDS + _SECONDS_PER_ENTRY * (rows + 2 * terms) * d.ambient:
+    seconds = _LEAST_SECONDS + _SECONDS_PER_ENTRY * (rows + 2 * terms) * d.ambient
+    if budget.seconds < seconds:
         raise OverBudget
+    return seconds
 
 
 def _too_long() -> Unsuitable:
@@ -92,7 +94,7 @@ class TransferOffer(Offer):
         system = request.region.system(budget.seconds)
         if system.rank == 0:
             raise Unsuitable("the set has no point of positive degree")
-        _require_time_to_read(system.description, request.weight, budget)
+        self._spent = _require_time_to_read(system.description, request.weight, budget)
         self._goal, self._step = goal, step = request.goal, system.step
         constraints = Constraints(system, closed=goal == INTEGRAL)
         packing = Packing(constraints)
@@ -133,7 +135,6 @@ class TransferOffer(Offer):
             burden=self._vectors * (0.3 + 0.1 * min(weights.degree, 20)),
         )
         self._steps: Generator[float, None, None] | None = self._plan()
-        self._spent = _LEAST_SECONDS
 
     def _least_degree(self, side: Side, last: int) -> int:
         """Guess the least degree with points; if there is none up to ``last``, that one."""
