@@ -1,6 +1,6 @@
 """The engines, in the order in which the planner asks them."""
 
-from . import moments, placing, points, reduct, simplotope, unweighted
+from . import moments, placing, points, powers, reduct, simplotope, unweighted
 from .listing import patching, search
 from .residues import engine as residues
 from .transfer import engine as transfer
@@ -8,6 +8,7 @@ from .vertices import engine as vertices
 
 ENGINES = (
     placing.ENGINE,
+    powers.ENGINE,
     simplotope.ENGINE,
     unweighted.ENGINE,
     points.ENGINE,

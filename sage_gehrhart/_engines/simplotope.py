@@ -8,11 +8,14 @@ from __future__ import annotations
 
 from fractions import Fraction
 from math import factorial, gcd, lcm, prod
+from operator import sub
 from typing import NamedTuple
 
 from .._base.budget import Budget, OverBudget
 from .._base.vectors import Rows, Vector, dot
+from .._geometry.monoid import GradedMonoid
 from .._geometry.region import Region
+from .._geometry.triangulation import triangulate
 from .._kernels import _native
 from .._runtime.job import Block, Residues
 from .._runtime.memory import require_memory
@@ -42,7 +45,21 @@ class Simplotope(NamedTuple):
     variables: Rows
 
 
+def _simplex(monoid: GradedMonoid) -> Simplotope:
+    """The minors of a simplex's facets can be far larger than those of its vertices."""
+    pairs = zip(monoid.rays, monoid.degrees, strict=True)
+    corners = [[c * (monoid.period // degree) for c in ray] for ray, degree in pairs]
+    vertex, *others = corners
+    edges = tuple([tuple(map(sub, other, vertex)) for other in others])
+    [determinant] = _native.exact_determinants(corners, triangulate(monoid).simplices)
+    scale, dimension = monoid.period * monoid.step, monoid.rank - 1
+    volume = Fraction(determinant, factorial(dimension) * monoid.period * scale**dimension)
+    return Simplotope(tuple(vertex), [edges], scale, volume, monoid.variables)
+
+
 def _recognize(region: Region, facets: Rows) -> Simplotope:
+    if region.known is not None and len(region.known.rays) == region.known.rank > 1:
+        return _simplex(region.known)
     outline = region.outline()
     basis, step = outline.basis, outline.step
     degree = tuple([int(dot(region.description.grading, row)) for row in basis])

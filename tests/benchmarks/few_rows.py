@@ -78,10 +78,25 @@ def five_efficiency(options):
     both = winner + leads(5, PLURALITY, first(5))
     ours = in_a_process(partial(solve, volume(both)))
     efficiency = ours.answer / solve(volume(winner))
-    profiles = np.random.default_rng(0).exponential(size=(120, 500_000))
-    holds = np.array(both) @ profiles > 0
-    assert abs(holds.all(axis=0).sum() / holds[:4].all(axis=0).sum() - efficiency) < 0.007
     print(f"{show(ours.seconds)}, {ours.megabytes:.0f} MB: {float(efficiency):.12f} = {efficiency}")
+    share, error = simulated_efficiency(5, 50_000_000)
+    print(f"by simulation {share:.5f}, with a standard error of {error:.5f}")
+    assert abs(share - efficiency) < 4 * error
+
+
+def simulated_efficiency(candidates, count, batch=50_000):
+    """Return how often plurality elects the Condorcet winner in uniform points of the simplex."""
+    random, everyone = np.random.default_rng(0), range(candidates)
+    duels = np.array(margins(candidates, permutations(everyone, 2)), np.float32)
+    firsts = np.array([[r[0] == a for r in permutations(everyone)] for a in everyone], np.float32)
+    elected = winners = 0
+    for _ in range(count // batch):
+        profiles = random.standard_exponential((firsts.shape[1], batch), np.float32)
+        unbeaten = (duels @ profiles > 0).reshape(candidates, -1, batch).all(axis=1)
+        winners += unbeaten.sum()
+        elected += unbeaten[(firsts @ profiles).argmax(axis=0), range(batch)].sum()
+    share = elected / winners
+    return share, (share * (1 - share) / winners) ** 0.5
 
 
 SECTIONS = {"few-rows": few_rows, "five-efficiency": five_efficiency}

@@ -16,24 +16,38 @@ py::tuple to_arrays(const std::vector<Incidences::Sample>& samples) {
   return py::make_tuple(weights, simplices);
 }
 
-// The determinants of the simplices, roughly, and their groups' exponents, or 0 for huge ones.
-py::tuple determinants(const Matrix& vectors, const Array<int32_t>& simplices) {
+template <class Visit>
+void for_each_basis(const Matrix& vectors, const Array<int32_t>& simplices, Visit visit) {
   const size_t count = simplices.shape(0), rank = simplices.shape(1);
-  Array<double> sizes(count);
-  Array<int64_t> exponents(count);
-  double* size = sizes.mutable_data();
-  int64_t* exponent = exponents.mutable_data();
   const int32_t* names = simplices.data();
   interruptibly([&](Stop& stop) {
     Basis basis(static_cast<int>(rank));
     for (size_t i = 0; i < count; ++i, names += rank) {
       stop.check();
       basis.move_to(vectors, {names, names + rank});
-      size[i] = std::min(basis.determinant().to_double(), 1e200);
-      exponent[i] = basis.determinant().is_word() ? Group::exponent(basis) : 0;
+      visit(basis);
     }
   });
+}
+
+// The determinants of the simplices, roughly, and their groups' exponents, or 0 for huge ones.
+py::tuple determinants(const Matrix& vectors, const Array<int32_t>& simplices) {
+  Array<double> sizes(simplices.shape(0));
+  Array<int64_t> exponents(simplices.shape(0));
+  double* size = sizes.mutable_data();
+  int64_t* exponent = exponents.mutable_data();
+  for_each_basis(vectors, simplices, [&](const Basis& basis) {
+    *size++ = std::min(basis.determinant().to_double(), 1e200);
+    *exponent++ = basis.determinant().is_word() ? Group::exponent(basis) : 0;
+  });
   return py::make_tuple(sizes, exponents);
+}
+
+Vector exact_determinants(const Matrix& vectors, const Array<int32_t>& simplices) {
+  Vector sizes;
+  for_each_basis(vectors, simplices,
+                 [&](const Basis& basis) { sizes.push_back(basis.determinant()); });
+  return sizes;
 }
 
 Incidences::Side side(bool tangent) {
@@ -47,6 +61,7 @@ Array<int32_t> fan(const Incidences& self, const std::vector<int>& rays, bool ta
 
 void bind(py::module_& module) {
   module.def("determinants", determinants);
+  module.def("exact_determinants", exact_determinants);
   // For the tests of Int.
   module.def("arithmetic", [](const Int& a, const Int& b) {
     return std::make_tuple(a + b, a - b, a * b, a / b, a % abs(b), a.bits(), a.to_double());

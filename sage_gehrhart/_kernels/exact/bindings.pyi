@@ -12,6 +12,7 @@ Share: TypeAlias = tuple[int, int, int, int]
 #: Terms (exponents, coefficient) of each factor, with its power.
 Product: TypeAlias = Sequence[tuple[Sequence[tuple[Sequence[int], int]], int]]
 
+def exact_determinants(vectors: Matrix, simplices: Simplices, /) -> list[int]: ...
 def determinants(
     vectors: Matrix, simplices: Simplices, /
 ) -> tuple[NDArray[np.float64], NDArray[np.int64]]: ...
