@@ -32,6 +32,7 @@ POINT_SECONDS = "points"
 _SECONDS_PER_DEGREE = 0.002
 #: Likewise for its bounds and primes.
 _SECONDS_PER_SQUARED_DEGREE = 1e-7
+_SECONDS_PER_WORD = 1e-8
 
 
 def series_length(monoid: GradedMonoid, degree: int) -> int:
@@ -99,6 +100,12 @@ def _exponent_seconds(weight: Weight) -> float:
     return _SECONDS_PER_DEGREE * max([p.degree for p in tangled], default=0)
 
 
+def _minor_seconds(monoid: GradedMonoid) -> float:
+    """Estimate the time for the determinants of a few simplices, which may have many words."""
+    words = monoid.rank * monoid.largest_entry.bit_length() // 64
+    return _SECONDS_PER_WORD * monoid.rank**3 * words**2
+
+
 def monoid_for(request: Request, budget: Budget) -> GradedMonoid:
     """Return the monoid, of positive rank, if the budget allows for its hull."""
     if not request.with_vertices:
@@ -114,6 +121,8 @@ def monoid_for(request: Request, budget: Budget) -> GradedMonoid:
     monoid = request.region.monoid(budget.seconds * share)
     if monoid.rank == 0:
         raise Unsuitable("the set has no point of positive degree")
+    if for_values and _minor_seconds(monoid) > budget.seconds:
+        raise OverBudget
     return monoid
 
 

@@ -26,7 +26,7 @@ from .._runtime.units import KernelJob, Shares, digest, instruction_set, unit_se
 from .._weight.forms import Forms
 from . import bounds, lifting
 from .interface import INTEGRAL, QUICK_SECONDS, SERIES, Request
-from .summands import Summand, SummedOffer, rough, unless_too_large
+from .summands import Summand, SummedOffer, require_series_memory, rough, unless_too_large
 
 T = TypeVar("T")
 
@@ -258,6 +258,8 @@ class TreeOffer(SummedOffer[TreeSolver]):
         )
 
     def refine(self) -> None:
+        if self.request.goal == SERIES:
+            require_series_memory(self.monoid, self.request)
         short = _SHORT + _SHORT_PER_RAY * self.monoid.rank * self.simplices
         few = self.seconds < (_SHORT if gains_from_bottom(self.monoid) else short)
         triangulation = triangulate(self.monoid, self.simplices if few else None)

@@ -9,23 +9,30 @@ from fractions import Fraction
 from math import factorial
 
 from .._base.lattices import as_matrix, basis_of
-from .._base.vectors import Rows, Vector, dot, identity, primitive, unit
+from .._base.vectors import Rows, Vector, identity, primitive, unit
 from .._input.description import Description
+from .._kernels import _native
 from .._weight.weight import Factor, Product, Weight, factor_degree, linear_parts, partial_degrees
 from .monoid import GradedMonoid, Number
 from .normaliz import query
 from .outline import Outline
 
+#: The values of so many rows on all generators are held at a time.
+_BATCH = 200
+
 
 def prefer_signs(rows: Rows, generators: Rows) -> Rows:
     """Write as x_i >= 0 each facet that is one; with equations, it may come in any disguise."""
-    length = len(generators[0])
     signs = {
-        tuple(g[i] == 0 for g in generators): unit(i, length)
-        for i in range(length)
-        if all(g[i] >= 0 for g in generators)
+        tuple(map(bool, column)): unit(i, len(generators[0]))
+        for i, column in enumerate(zip(*generators, strict=True))
+        if min(column) >= 0
     }
-    return tuple(signs.get(tuple(dot(row, g) == 0 for g in generators), row) for row in rows)
+    if not signs:
+        return rows
+    batches = (rows[i : i + _BATCH] for i in range(0, len(rows), _BATCH))
+    table = (values for batch in batches for values in _native.products(batch, generators))
+    return tuple([signs.get(tuple(map(bool, v)), row) for v, row in zip(table, rows, strict=True)])
 
 
 def as_constraints(monoid: GradedMonoid) -> Description:
@@ -42,7 +49,7 @@ def as_constraints(monoid: GradedMonoid) -> Description:
             strict=nothing,
             polytope=False,
         )
-    rays = tuple(map(monoid.embed, monoid.rays))
+    rays = _native.products(monoid.rays, list(zip(*monoid.basis, strict=True)))
     # Normaliz's equations are those that stored fingerprints name.
     equations = query({"cone": rays}, ["Equations"])[0] if monoid.rank < len(rays[0]) else ()
     return replace(

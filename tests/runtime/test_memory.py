@@ -2,9 +2,12 @@
 
 import math
 import resource
+from fractions import Fraction
+from itertools import product
 
 import pytest
 
+from sage_gehrhart import GeneralizedEhrhart
 from sage_gehrhart._runtime import cgroups, options
 from sage_gehrhart._runtime.memory import available_memory, require_memory
 
@@ -94,3 +97,10 @@ def pretend(files, tmp_path, monkeypatch):
         (tmp_path / name).write_text(text)
     monkeypatch.setattr(cgroups, "PROC", tmp_path)
     monkeypatch.setattr(cgroups, "ROOT", tmp_path)
+
+
+def test_a_series_is_refused_before_any_triangulation(monkeypatch):
+    monkeypatch.setattr("sage_gehrhart._engines.tree.triangulate", None)
+    vertices = [[Fraction(c, 10**15 + 37) for c in v] for v in product((0, 1), repeat=4)]
+    with pytest.raises(MemoryError, match="the series"):
+        GeneralizedEhrhart.from_vertices([*vertices, [1, 1, 1, 2]], "x1").series()

@@ -40,7 +40,7 @@ void append_elements(const uint64_t* set, size_t words, std::vector<int>& list) 
 class Puller {
  public:
   Puller(size_t words, int rank, Stop& stop)
-      : words_(words), facets_(rank + 1, Sets(64 * words - 1)), stop_(stop) {}
+      : words_(words), facets_(rank + 1, Sets(64 * words - 1)), chosen_(rank + 1), stop_(stop) {}
 
   template <class Visit>
   void pull(const uint64_t* face, int dimension, const Sets& others, Visit& visit) {
@@ -57,19 +57,21 @@ class Puller {
     simplex.resize(depth);
   }
 
-  // With `again`, the last descent started from this face too, and its facets are still there.
+  // With `again`, the last descent started from this face too. The facets that it found are still
+  // there for as long as this one follows it.
   Incidences::Sample descend(const uint64_t* face, int dimension, const Sets* others, bool again,
                              std::mt19937& random) {
     Incidences::Sample sample{1, {}};
     for (; count(face, words_) > dimension; --dimension) {
-      others = std::exchange(again, false) ? &facets_[dimension]
-                                           : &find_facets(face, dimension, *others);
+      others = again ? &facets_[dimension] : &find_facets(face, dimension, *others);
       sample.simplex.push_back(first(face));
       std::vector<size_t> choices;
       for (size_t i = 0; i < others->size(); ++i)
         if (!contains((*others)[i], sample.simplex.back())) choices.push_back(i);
       sample.weight *= choices.size();
-      face = (*others)[choices.at(random() % choices.size())];
+      const size_t choice = choices.at(random() % choices.size());
+      again &= std::exchange(chosen_[dimension], choice) == choice;
+      face = (*others)[choice];
     }
     append_elements(face, words_, sample.simplex);
     return sample;
@@ -128,6 +130,7 @@ class Puller {
   std::vector<int> table_;
   size_t words_;
   std::vector<Sets> facets_;
+  std::vector<size_t> chosen_;
   std::vector<std::pair<int, size_t>> candidates_;
   Stop& stop_;
 };
