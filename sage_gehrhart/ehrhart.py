@@ -16,7 +16,8 @@ points of `kP`. :class:`GeneralizedEhrhart` computes `E` and what belongs to it,
 The methods that compute take these keywords; no result depends on them.
 
 - ``algorithm`` -- ``'auto'``, or one of the engines ``'reduct'``, ``'moments'``, ``'points'``,
-  ``'vertices'``, ``'transfer'``, ``'listing'``, ``'residues'``, ``'simplotope'`` and ``'placing'``
+  ``'vertices'``, ``'transfer'``, ``'ideals'``, ``'listing'``, ``'residues'``, ``'simplotope'`` and
+  ``'placing'``
 - ``threads`` -- the number of threads; by default, one for each core
 - ``progress`` -- whether to show a progress bar; by default, only for long interactive work
 - ``checkpoint`` -- a file in which finished work is saved, and from which it is resumed

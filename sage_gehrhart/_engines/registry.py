@@ -1,6 +1,6 @@
 """The engines, in the order in which the planner asks them."""
 
-from . import moments, placing, points, powers, reduct, simplotope, unweighted
+from . import ideals, moments, placing, points, powers, reduct, simplotope, unweighted
 from .listing import patching, search
 from .residues import engine as residues
 from .transfer import engine as transfer
@@ -15,6 +15,7 @@ ENGINES = (
     moments.ENGINE,
     vertices.ENGINE,
     residues.ENGINE,
+    ideals.ENGINE,
     transfer.ENGINE,
     search.ENGINE,
     patching.ENGINE,

@@ -1,6 +1,7 @@
 """The extension that setup.py builds. Each folder's stub describes its bindings.cpp."""
 
 from .exact.bindings import *
+from .ideals.bindings import *
 from .linear.bindings import *
 from .listing.bindings import *
 from .moments.bindings import *

@@ -9,6 +9,9 @@ import families
 from reference import build, cases, rational, stored_series
 from timing import THREADS, in_a_process, show
 
+#: The numbers of 7 x 7 squares with line sums 0, 1 and 2 (OEIS A000681), and the volume.
+_BIRKHOFF_7 = {"first": [1, 5040, 9135630], "integral": families.BIRKHOFF_VOLUMES[7]}
+
 
 def _is_right(case):
     """Compute a case's goal from its raw data, and compare what is known of it."""
@@ -18,6 +21,10 @@ def _is_right(case):
     if case["goal"] == "integral":
         return ehrhart.integral(threads=THREADS) == rational(case["integral"])
     series = ehrhart.series(threads=THREADS)
+    if "integral" in case:
+        polynomial = ehrhart.quasipolynomial()
+        if polynomial.coefficient(ehrhart.expected_degree()) != rational(case["integral"]):
+            return False
     if "series" in case:
         return series == stored_series(case)
     return ehrhart.coefficients(len(case["first"])) == list(map(rational, case["first"]))
@@ -65,7 +72,10 @@ def _zigzag_points(size, k):
 
 
 def _members():
-    for a, b in ((6, 6), (4, 12), (6, 8)):
+    case = families.order_polytope(*families.grid(2, 2, 2, 2, 2))
+    # Its linear extensions are counted in OEIS A046873.
+    yield "Boolean lattice of 32", _integral(case, Fraction(14807804035657359360, factorial(32)))
+    for a, b in ((6, 6), (4, 12), (6, 8), (10, 10)):
         count = partial(families.plane_partitions, a, b)
         case = families.order_polytope(*families.grid(a, b))
         yield f"order polytope of a {a} x {b} grid", _series(case, count, a * b + 1)
@@ -78,6 +88,7 @@ def _members():
     yield "zigzag poset of 100", _series(case, partial(_zigzag_points, 100), 101)
     for n in (6, 7):
         yield f"Birkhoff {n}", _integral(families.birkhoff(n), families.BIRKHOFF_VOLUMES[n])
+    yield "Birkhoff 7, polynomial", {**families.birkhoff(7), "goal": "series", **_BIRKHOFF_7}
     top = range(6, -1, -1)
     case = families.gelfand_tsetlin(top)
     yield "Gelfand-Tsetlin, 7 rows", _series(case, lambda k: (k + 1) ** 21, 22)

@@ -37,6 +37,7 @@ DEFAULT = (
     "large-coordinates",
     "examples",
     "volumes",
+    "powers",
     "few-rows",
     "elections",
     "parametric",

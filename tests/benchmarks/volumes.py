@@ -10,6 +10,7 @@ from random import Random
 
 import peers
 from reference import build, cases, rational, stored_series
+from sage.rings.rational_field import QQ
 from timing import THREADS, Timing, in_a_process, show, solve
 
 from sage_gehrhart import GeneralizedEhrhart
@@ -117,4 +118,35 @@ def volumes(options):
         )
 
 
-SECTIONS = {"large-coordinates": large_coordinates, "examples": examples, "volumes": volumes}
+def powers(options):
+    """High powers of one linear form, which LattE takes in a format of their own."""
+    program = peers.latte_program("integrate")
+    for dimension, count, power in ((2, 3, 10_000), (3, 12, 1000), (8, 12, 200), (30, 31, 100)):
+        vertices, form = _points(dimension, count, 10), list(range(3, 7 * dimension, 7))
+        if options.only not in (name := f"power-{power}-in-{dimension}"):
+            continue
+        weight = f"({'+'.join(f'{c}*x{i}' for i, c in enumerate(form, 1))})^{power}"
+        ours = in_a_process(
+            partial(solve, {"vertices": vertices, "weight": weight, "goal": "integral"})
+        )
+        timings = []
+        with tempfile.TemporaryDirectory() as path:
+            folder, rows = Path(path), [[1, *vertex] for vertex in vertices]
+            (folder / "case").write_text(f"{count} {dimension + 1}\n{peers.lines(rows)}")
+            (folder / "weight").write_text(str([[1, [power, form]]]).replace(" ", ""))
+            for way in ("--triangulate", "--cone-decompose") if program else ():
+                flags = ("--valuation=integrate", way, "--linear-forms=weight", "--vrep")
+                timing = peers.run([program, *flags, "case"], folder, options.limit)
+                if isinstance(timing, Timing):
+                    assert QQ(re.search(r"Answer: (\S+)", timing.answer)[1]) == ours.answer, name
+                    timings.append(timing)
+        best = min(timings, default=None if program else peers.MISSING)
+        print(f"{name:26} {show(ours.seconds):>8}{_against('LattE', best, options)}", flush=True)
+
+
+SECTIONS = {
+    "large-coordinates": large_coordinates,
+    "examples": examples,
+    "volumes": volumes,
+    "powers": powers,
+}

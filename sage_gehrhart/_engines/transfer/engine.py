@@ -71,7 +71,8 @@ def _poles(
     )
 
 
-def _require_time_to_read(description: Description, weight: Weight, budget: Budget) -> float:
+def require_time_to_read(description: Description, weight: Weight, budget: Budget) -> float:
+    """Return the time to take in the rows and the weight, or raise ``OverBudget``."""
     d, terms = description, sum(len(f) for p in weight.products for f, _ in p.factors)
     rows = len(d.inequalities) + len(d.equations) + len(d.strict)
     seconds = _LEAST_SECONDS + _SECONDS_PER_ENTRY * (rows + 2 * terms) * d.ambient
@@ -94,7 +95,7 @@ class TransferOffer(Offer):
         system = request.region.system(budget.seconds)
         if system.rank == 0:
             raise Unsuitable("the set has no point of positive degree")
-        self._spent = _require_time_to_read(system.description, request.weight, budget)
+        self._spent = require_time_to_read(system.description, request.weight, budget)
         self._goal, self._step = goal, step = request.goal, system.step
         constraints = Constraints(system, closed=goal == INTEGRAL)
         packing = Packing(constraints)
@@ -290,7 +291,7 @@ def _offer(request: Request, budget: Budget) -> Offer:
     # It is taken out of the notes, so that an interrupted search is not resumed.
     offer: TransferOffer | None = request.notes.pop(TransferOffer, None)
     if offer is None:
-        _require_time_to_read(request.region.description, request.weight, budget)
+        require_time_to_read(request.region.description, request.weight, budget)
         offer = TransferOffer(request, budget)
     try:
         offer.prepare(budget)
