@@ -30,7 +30,7 @@ from .transfer.engine import require_time_to_read
 from .transfer.perfect import Packing
 
 #: The time to list one cover, for it and for each element, and to pass over it with one vector.
-_LIST_SECONDS, _SCAN_SECONDS, _PASS_SECONDS = 2e-8, 3e-10, 1.5e-9
+_LIST_SECONDS, _SCAN_SECONDS, _PASS_SECONDS = 2e-8, 3e-10, 3e-9
 _COVER_BYTES, _IDEAL_BYTES = 24, 64
 _MOST_COVERS, _MOST_DEGREES = 2**31 - 1, 10**6
 _REFUSAL = (

@@ -27,7 +27,7 @@ from .standard_form import StandardForm, linear_factors, most_monomials
 _FIXED_SECONDS, _STEP_SECONDS = 0.002, 2e-7
 #: The walkers in a sample of the bases, at first and at most.
 _NARROW, _WIDE = 32, 8192
-_SAMPLE_BYTES = 1 << 27
+_SAMPLE_BYTES, _LONGEST_SAMPLE = 1 << 27, 0.5
 #: A basis costs this many times as much in a sample as in a walk.
 _SAMPLING_FACTOR = 3
 #: The walk that finds the denominator has one thread and no checkpoint. This many bases take hours.
@@ -73,13 +73,16 @@ class ResidueOffer(Offer):
             # The lattice measure is a determinant.
             + 20 * _STEP_SECONDS * self.form.ambient**2
             + self.integrals.seconds(survey, lifting.prime_count(self.bound))
-            + (0 if survey.complete else survey.bases * self.integrals.seconds_per_basis)
+            # A basis takes twice its estimate for the units, in the job and in the walk before it.
+            + (1 if survey.complete else 3) * survey.bases * self.integrals.seconds_per_basis
         )
 
     def sample(self, budget: Budget, thorough: bool) -> None:
         """Widen the sample until the estimate stops growing, and on while that costs little."""
         per_basis = _SAMPLING_FACTOR * self.integrals.seconds_per_basis
-        most = int(min(budget.seconds / per_basis, 2**40))
+        # Narrow samples miss the large subtrees, which a plan for long work has time to find.
+        extra = min(self.seconds / 10, _LONGEST_SAMPLE) if thorough else 0
+        most = int(min((budget.seconds + extra) / per_basis, 2**40))
         widest = min(_WIDE, _SAMPLE_BYTES // (16 * self.integrals.entries))
         while not self._width or (self._width < widest and not self.survey.complete):
             width = 4 * self._width or _NARROW
