@@ -6,11 +6,12 @@ from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache, reduce
-from itertools import starmap
+from itertools import compress, starmap
 from math import prod
 from typing import TypeVar
 
 from .._base.budget import Budget, OverBudget
+from .._base.graphs import bits_of, components, members
 from .._base.numbers import to_sage
 from .._base.vectors import Rows, Vector
 from .._engines.interface import Goal, Offer, Request, Unsuitable
@@ -36,13 +37,9 @@ _TOO_SLOW = "another engine is done before the factors are prepared"
 def _blocks(description: Description) -> list[list[int]]:
     """Return the classes of coordinates that rows connect."""
     d = description
-    blocks = [{i} for i in range(d.coordinates)]
-    for row in (*d.inequalities, *d.equations, *d.strict):
-        support = {i for i, c in enumerate(row[: d.coordinates]) if c}
-        if len(support) > 1:
-            joined = set().union(*[block for block in blocks if block & support])
-            blocks = [*[block for block in blocks if not block & support], joined]
-    return sorted(map(sorted, blocks))
+    coordinates, rows = range(d.coordinates), (*d.inequalities, *d.equations, *d.strict)
+    supports = [1 << i for i in coordinates] + [bits_of(compress(coordinates, r)) for r in rows]
+    return sorted([list(members(block)) for block in components(supports)])
 
 
 def _separated(weight: Weight, places: list[int], budget: Budget) -> list[Product]:

@@ -132,9 +132,14 @@ def unweighted():
         ("simplex-8", 8, 9, -3, 3),
         ("zero-one-9", 9, 26, 0, 1),
         ("hull-4", 4, 25, -4, 4),
+        ("zero-one-12", 12, 18, 0, 1),
     ):
         vertices = [[random.randint(low, high) for _ in range(size)] for _ in range(count)]
         found.append({"name": name, "vertices": vertices})
+    quotients = [
+        [f"{random.randint(-4, 4)}/{random.randint(1, 4)}" for _ in range(4)] for _ in range(7)
+    ]
+    found.append({"name": "rational-4", "vertices": quotients})
     cross = [v for i in range(11) for v in (unit(i, 11), negated(unit(i, 11)))]
     found.append({"name": "cross-11", "vertices": cross})
     return [{**case, "name": f"{case['name']}, weight 1", "goal": "series"} for case in found]

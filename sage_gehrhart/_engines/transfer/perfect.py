@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from ..._base.caching import cached_property
+from ..._base.graphs import members
 from ..._input.description import Description
 from .constraints import Constraints, Relation
 
@@ -17,22 +18,16 @@ Arcs = list[tuple[int, int]]
 _MOST_VARIABLES = 200
 
 
-def _members(bits: int) -> Iterator[int]:
-    while bits:
-        yield (bits & -bits).bit_length() - 1
-        bits &= bits - 1
-
-
 def _transitive_orientation(graph: Graph) -> Arcs | None:
     """Golumbic's algorithm: direct an edge and all that it forces, remove them, and go on."""
     left, arcs = dict(graph), []
     for start in graph:
         while left[start]:
-            forced = [(start, next(_members(left[start])))]
+            forced = [(start, next(members(left[start])))]
             seen = set(forced)
             for u, v in forced:
-                from_u = [(u, w) for w in _members(left[u] & ~left[v] & ~(1 << v))]
-                to_v = [(w, v) for w in _members(left[v] & ~left[u] & ~(1 << u))]
+                from_u = [(u, w) for w in members(left[u] & ~left[v] & ~(1 << v))]
+                to_v = [(w, v) for w in members(left[v] & ~left[u] & ~(1 << u))]
                 for arc in (*from_u, *to_v):
                     if arc[::-1] in seen:
                         return None
@@ -54,8 +49,8 @@ def _maximal_cliques(graph: Graph) -> Iterator[int]:
         if not free | tried:
             yield clique
             continue
-        pivot = max(((graph[v] & free).bit_count(), v) for v in _members(free | tried))[1]
-        for v in _members(free & ~graph[pivot]):
+        pivot = max(((graph[v] & free).bit_count(), v) for v in members(free | tried))[1]
+        for v in members(free & ~graph[pivot]):
             stack.append((clique | 1 << v, free & graph[v], tried & graph[v]))
             free, tried = free & ~(1 << v), tried | 1 << v
 
@@ -81,7 +76,7 @@ class Packing:
             self._ratio = min(ratios)
             self._graph = dict.fromkeys(variables, 0)
             for bits in self._sets:
-                for v in _members(bits):
+                for v in members(bits):
                     self._graph[v] |= bits & ~(1 << v)
 
     @cached_property

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from math import lcm
 
+from ..._base.graphs import bits_of, components
 from .sparse import Form, up_to_sign
 
 #: The tests that compare all pairs of rows take at most this many.
@@ -46,18 +47,13 @@ def _transposed(matrix: Iterable[Form]) -> list[Form]:
 
 
 def _support(row: Form) -> int:
-    return sum(1 << j for j, _ in row)
+    return bits_of(j for j, _ in row)
 
 
-def _blocks(matrix: Iterable[Form]) -> Iterable[list[Form]]:
-    blocks: dict[int, list[Form]] = {}
-    for row in matrix:
-        support, rows = _support(row), [row]
-        for other in [other for other in blocks if other & support]:
-            support |= other
-            rows += blocks.pop(other)
-        blocks[support] = rows
-    return blocks.values()
+def _blocks(matrix: Sequence[Form]) -> Iterator[list[Form]]:
+    supports = list(map(_support, matrix))
+    for block in components(supports):
+        yield [row for row, support in zip(matrix, supports, strict=True) if support & block]
 
 
 def signing(edges: Iterable[tuple[int, int, int]]) -> dict[int, int] | None:
