@@ -21,7 +21,7 @@ import problems
 import reach
 import scaling
 import volumes
-from reference import build, cases, rational, stored_series, t
+from reference import build, cases, rational, rows, stored_series, t
 from sage.geometry.polyhedron.constructor import Polyhedron
 from timing import THREADS, Timing, in_a_process, show, solve
 
@@ -61,7 +61,10 @@ def rivals(case, options):
     yield "Normaliz", peers.normaliz_at_its_best(case, options.normaliz, options.limit)
     if "weight" not in case and case["goal"] == "series" and "first" not in case:
         yield "PyNormaliz", peers.pynormaliz(case, options.limit)
-    if "vertices" in case and (case["goal"] == "integral" or "weight" not in case):
+    whole = "vertices" in case and all(
+        c.denominator == 1 for v in rows(case, "vertices") for c in v
+    )
+    if whole and (case["goal"] == "integral" or "weight" not in case):
         yield "LattE", peers.latte(case, options.limit)
 
 

@@ -52,7 +52,7 @@ def best_of(work, runs=5, budget=3.0, before=None):
 def _measure(connection, work, budget):
     try:
         seconds, answer = best_of(work, budget=budget, before=forget)
-    except (MemoryError, Unsuitable):
+    except (MemoryError, OverflowError, Unsuitable):
         connection.send(None)
     else:
         connection.send(Timing(seconds, peak_megabytes(), answer))
