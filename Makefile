@@ -17,6 +17,7 @@ BASICS := as awk basename bash c++ cat cc chmod cp cut date dirname env expr fal
     uname wc which
 BARE := env -u PYTHONPATH PATH="$(BIN):$(CURDIR)/$(VENV)/basics"
 SANITIZE := -O1 -g1 -fno-wrapv -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
+SANITIZED_TESTS := word_sizes unweighted powers ideals
 
 .PHONY: demo test lint doctest doc test-slow test-sanitized test-install bench clean
 .NOTPARALLEL:
@@ -56,7 +57,7 @@ test-sanitized: $(VENV)/for-test
 	    "$(BIN)/python" -m pip wheel --quiet --disable-pip-version-check --no-deps .
 	cd build/sanitized && ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 \
 	    LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
-	    "$(BIN)/python" -m pytest --capture=sys -m '' tests/engines/test_word_sizes.py
+	    "$(BIN)/python" -m pytest --capture=sys -m '' $(SANITIZED_TESTS:%=tests/engines/test_%.py)
 
 test-install: $(VENV)/for-test
 	"$(BIN)/pytest" -m install -v -rs tests/project/test_install.py

@@ -62,8 +62,8 @@ int64_t Group::exponent(const Basis& basis) {
   const int64_t determinant = basis.determinant().word();
   int64_t divisor = determinant;
   for (int j = 0; j < basis.rank() && divisor > 1; ++j)
-    for (const Int& entry : basis.column(j))
-      if (const int64_t rest = entry.mod(divisor)) divisor = std::gcd(divisor, rest);
+    for (int c = 0; c < basis.rank() && divisor > 1; ++c)
+      if (const int64_t rest = basis.column(j)[c].mod(divisor)) divisor = std::gcd(divisor, rest);
   return determinant / divisor;
 }
 
@@ -84,7 +84,8 @@ Group::Group(const Basis& basis, const std::vector<int>& kept)
   std::vector<Row> pool(rank);
   const auto fetch = [&](int c) {
     pool[c].resize(rank);
-    for (int i = 0; i < rank; ++i) pool[c][i] = basis.column(order[i])[c].mod(determinant) / scale;
+    for (int i = 0; i < rank; ++i) pool[c][i] = basis.column(order[i])[c].mod(determinant);
+    for (int i = 0; scale > 1 && i < rank; ++i) pool[c][i] /= scale;
   };
   // Hermite's normal form of the pool together with the multiples of the modulus.
   int64_t found = 1;
@@ -98,7 +99,7 @@ Group::Group(const Basis& basis, const std::vector<int>& kept)
       while (row[i]) {
         const int64_t multiple = pivot[i] / row[i];
         pivot[i] -= multiple * row[i];
-        for (int c = i + 1; c < rank; ++c) {
+        for (int c = i + 1; multiple && c < rank; ++c) {
           pivot[c] -= mul_mod(multiple, row[c], modulus_);
           if (pivot[c] < 0) pivot[c] += modulus_;
         }

@@ -4,15 +4,10 @@
 #include <numeric>
 #include <random>
 
+#include "bits.hpp"
+
 namespace gehrhart {
 namespace {
-
-// The builtin is a library call unless the whole file is built for a newer processor.
-int count_bits(uint64_t x) {
-  x -= x >> 1 & 0x5555555555555555;
-  x = (x & 0x3333333333333333) + (x >> 2 & 0x3333333333333333);
-  return static_cast<int>(((x + (x >> 4)) & 0x0f0f0f0f0f0f0f0f) * 0x0101010101010101 >> 56);
-}
 
 int count(const uint64_t* set, size_t words) {
   int total = 0;
@@ -86,9 +81,11 @@ class Puller {
     stop_.check();
     const int size = count(face, words_);
     candidates_.clear();
-    for (size_t i = 0, end = others.size(); i < end; ++i) {
+    const size_t words = words_;
+    const uint64_t* set = others.size() ? others[0] : nullptr;
+    for (size_t i = 0, end = others.size(); i < end; ++i, set += words) {
       int shared = 0;
-      for (size_t w = 0; w < words_; ++w) shared += count_bits(face[w] & others[i][w]);
+      for (size_t w = 0; w < words; ++w) shared += count_bits(face[w] & set[w]);
       if (shared >= dimension - 1 && shared < size) candidates_.emplace_back(-shared, i);
     }
     std::sort(candidates_.begin(), candidates_.end());

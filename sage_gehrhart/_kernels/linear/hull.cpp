@@ -3,17 +3,12 @@
 #include <algorithm>
 
 #include "../exact/basis.hpp"
+#include "../exact/bits.hpp"
 
 namespace gehrhart {
 namespace {
 
 using Bits = std::vector<uint64_t>;
-
-int count_bits(uint64_t x) {
-  x -= x >> 1 & 0x5555555555555555;
-  x = (x & 0x3333333333333333) + (x >> 2 & 0x3333333333333333);
-  return static_cast<int>(((x + (x >> 4)) & 0x0f0f0f0f0f0f0f0f) * 0x0101010101010101 >> 56);
-}
 
 // How many of the sets contain this one, counted up to `enough`.
 size_t supersets(const Bits& sets, const uint64_t* set, size_t words, size_t enough,
@@ -104,11 +99,13 @@ bool Hull::cut(int row, int64_t limit, Stop& stop) {
   for (const size_t b : below) {
     stop.check();
     if ((work_ += static_cast<int64_t>(4 * above.size() * words_)) > limit) return false;
+    const size_t words = words_;
+    const uint64_t *zeros = zeros_.data(), *of_b = zeros + b * words;
     for (const size_t a : above) {
       int shared = 0;
-      for (size_t w = 0; w < words_; ++w)
-        shared += count_bits(common[w] = zeros_[a * words_ + w] & zeros_[b * words_ + w]);
+      for (size_t w = 0; w < words; ++w) shared += count_bits(zeros[a * words + w] & of_b[w]);
       if (shared < rank - 2) continue;
+      for (size_t w = 0; w < words; ++w) common[w] = zeros[a * words + w] & of_b[w];
       // Two rays span a face if the rows that they share are independent, or vanish on no third.
       if (!is_simple(a) && !is_simple(b) && supersets(zeros_, common.data(), words_, 3, work_) > 2)
         continue;
