@@ -19,11 +19,13 @@ from .summands import monoid_for, rough
 
 #: The time for one coefficient, and for one coordinate of an offset.
 _STEP_SECONDS, _COORDINATE_SECONDS = 1e-8, 2e-10
-#: Longer work is left to a job, which has threads and a progress bar.
+#: Longer work is left to a job, which has a progress bar.
 _LONGEST_SECONDS = 1.0
 #: Beyond this degree of a ray, reducing the series takes longer than finding it.
 _HIGHEST_DEGREE = 1000
 _MANY_OFFSETS = 3000
+#: The simplices' matrices have this many entries for each thread that is worth starting.
+_ENTRIES_PER_THREAD = 40_000
 _FACTORS_IN_A_WORD = 45
 _REFUSAL = "offsets are counted only for a short series of constant weight"
 
@@ -62,6 +64,7 @@ class _Offer(Offer):
 
     def series(self, runner: Runner) -> list[Series]:
         monoid, triangulation = self._monoid, self._triangulation
+        shares = len(triangulation.simplices) * monoid.rank**2 // _ENTRIES_PER_THREAD
         found = _native.hilbert_series(
             generators=triangulation.generators,
             simplices=triangulation.simplices,
@@ -69,6 +72,7 @@ class _Offer(Offer):
             order=order_vector(monoid, triangulation),
             degrees=[dot(monoid.grading, generator) for generator in triangulation.generators],
             limit=int(max(3 * self.seconds, QUICK_SECONDS) / _STEP_SECONDS),
+            threads=min(shares, runner.threads) if shares > 1 else 1,
         )
         if found is None:
             raise Unsuitable(_REFUSAL)

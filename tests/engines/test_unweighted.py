@@ -1,5 +1,6 @@
 """The count of offsets for a constant weight, against enumeration and Pick's theorem."""
 
+from itertools import product
 from math import gcd
 from random import Random
 
@@ -16,14 +17,14 @@ from sage_gehrhart._geometry.region import Region
 from sage_gehrhart._runtime.runner import Runner
 
 
-def counted(ehrhart):
+def counted(ehrhart, threads=1):
     description = ehrhart._problem.description
     request = Request(Region(description), description.weight, SERIES)
     offer = unweighted.ENGINE.offer(request, Budget(1))
     offer.refine()
     # It would give up on work beyond its estimate.
     offer.seconds = 1
-    return offer.series(Runner(bytes))[0]
+    return offer.series(Runner(bytes, threads=threads))[0]
 
 
 @pytest.mark.parametrize("seed", range(24))
@@ -62,3 +63,11 @@ def test_numerators_on_both_sides_of_a_word(count):
         assert series.coefficient(k) == sum(
             (count * k - y) // last + (y - (2 * q + 1) * k) // (q * (q + 1)) + 1 for y, q in rows
         )
+
+
+@pytest.mark.parametrize("threads", [2, 3, 64])
+def test_shares_of_threads(threads):
+    """A cube of dimension 7, with two open facets, has 5,040 simplices."""
+    strict = [[0, 1, 0, 0, 0, 0, 0, 0], [1, 0, -1, 0, 0, 0, 0, 0]]
+    cube = GeneralizedEhrhart.from_vertices(list(product((0, 1), repeat=7)), strict=strict)
+    assert counted(cube, threads).coefficients(10) == [k**2 * (k + 1) ** 5 for k in range(10)]

@@ -25,10 +25,11 @@ std::shared_ptr<Tree> make_tree(Matrix generators, const Array<int32_t>& simplic
 
 std::optional<std::pair<Vector, std::map<int, int>>> count(
     const Matrix& generators, const Array<int32_t>& simplices, const Matrix& strict,
-    const Vector& order, const std::vector<int>& degrees, int32_t limit) {
+    const Vector& order, const std::vector<int>& degrees, int32_t limit, size_t threads) {
   const auto rows = rows_of(simplices);
   auto series = interruptibly([&](Stop& stop) {
-    return hilbert_series(Tree::cones(generators, rows, strict, order, stop), degrees, limit, stop);
+    const auto cones = cones_in_parallel(generators, rows, strict, order, threads, stop);
+    return hilbert_series(cones, degrees, limit, stop);
   });
   if (!series) return {};
   return {{std::move(series->numerator), std::move(series->exponents)}};
@@ -61,7 +62,7 @@ Array<int64_t> run(MomentUnits& self, const std::string& instruction_set, ShareT
 void bind(py::module_& module) {
   using namespace py::literals;
   module.def("hilbert_series", count, "generators"_a, "simplices"_a, "strict"_a, "order"_a,
-             "degrees"_a, "limit"_a);
+             "degrees"_a, "limit"_a, "threads"_a);
   py::class_<Tree, std::shared_ptr<Tree>>(module, "Tree")
       .def(py::init(&make_tree), "generators"_a, "simplices"_a, "strict"_a, "order"_a)
       .def_readonly("new_nodes", &Tree::new_nodes)

@@ -12,6 +12,7 @@ def hilbert_series(
     order: Sequence[int],
     degrees: Sequence[int],
     limit: int,
+    threads: int,
 ) -> tuple[list[int], dict[int, int]] | None: ...
 
 class Tree:

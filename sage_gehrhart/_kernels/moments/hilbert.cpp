@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstring>
+#include <future>
 #include <numeric>
 
 namespace gehrhart {
@@ -119,6 +120,36 @@ Vector numerator(const Classes& classes, const std::map<int, int>& exponents, si
 }
 
 }  // namespace
+
+std::vector<Tree::Leaf> cones_in_parallel(const Matrix& generators,
+                                          const std::vector<std::vector<int>>& simplices,
+                                          const Matrix& strict, const Vector& order, size_t threads,
+                                          Stop& stop) {
+  if (threads < 2) return Tree::cones(generators, simplices, strict, order, stop);
+  const auto share = [&](size_t i, Stop& own) {
+    const auto at = [&](size_t j) { return simplices.begin() + simplices.size() * j / threads; };
+    return Tree::cones(generators, {at(i), at(i + 1)}, strict, order, own);
+  };
+  volatile uint8_t ended = 0;
+  // Destroying a future waits for its thread. Without a thread to be had, get() does the work.
+  std::vector<std::future<std::vector<Tree::Leaf>>> others;
+  try {
+    for (size_t i = 1; i < threads; ++i)
+      others.push_back(std::async(std::launch::async | std::launch::deferred, [&, i] {
+        Stop own(&ended);
+        return share(i, own);
+      }));
+    std::vector<Tree::Leaf> cones = share(0, stop);
+    for (auto& other : others) {
+      std::vector<Tree::Leaf> more = other.get();
+      std::move(more.begin(), more.end(), std::back_inserter(cones));
+    }
+    return cones;
+  } catch (...) {
+    ended = 1;
+    throw;
+  }
+}
 
 std::optional<HilbertSeries> hilbert_series(const std::vector<Tree::Leaf>& cones,
                                             const std::vector<int>& degrees, int32_t limit,

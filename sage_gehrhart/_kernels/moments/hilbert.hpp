@@ -18,6 +18,12 @@ struct HilbertSeries {
   std::map<int, int> exponents;
 };
 
+// Tree::cones on several threads, none of which outlives the call.
+std::vector<Tree::Leaf> cones_in_parallel(const Matrix& generators,
+                                          const std::vector<std::vector<int>>& simplices,
+                                          const Matrix& strict, const Vector& order, size_t threads,
+                                          Stop& stop);
+
 // Gives up if that takes more than `limit` steps, each a few offsets or coefficients.
 std::optional<HilbertSeries> hilbert_series(const std::vector<Tree::Leaf>& cones,
                                             const std::vector<int>& degrees, int32_t limit,
