@@ -4,6 +4,7 @@ import operator
 import pickle
 from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
+from math import comb
 from pathlib import Path
 from random import Random
 
@@ -154,6 +155,19 @@ class TestAgainstEnumeration:
             assert event.count(3) == ballots.total(e, 3, holds)
             assert (e.margin(0, 1) < c).count(3) == 56
             assert ((e.margin(0, 1) > c) | (e.margin(0, 1) < 1)).count(3) == 28
+
+    @pytest.mark.parametrize("voters", [3, 4, 7, 8, 9, 18, 19])
+    def test_merged_counts_on_both_sides_of_each_word(self, voters, problems):
+        """Half of the 720 rankings prefer 0 to 1."""
+        e = Election(6)
+        counts = {
+            2 * a - voters: comb(a + 359, a) * comb(voters - a + 359, 359)
+            for a in range(voters // 2 + 1, voters + 1)
+        }
+        assert e.beats(0, 1).count(voters) == (total := sum(counts.values()))
+        mean = e.beats(0, 1).expectation(e.margin(0, 1), voters)
+        assert mean * total == sum(margin * count for margin, count in counts.items())
+        assert not problems
 
     def test_a_huge_electorate_with_a_constant(self):
         e = Election(2)
