@@ -11,6 +11,7 @@ from typing import Generic, Protocol, TypeVar
 from .._base.budget import Budget, OverBudget
 from .._base.caching import cached_property
 from .._geometry.monoid import GradedMonoid
+from .._geometry.region import Region
 from .._results.cyclotomic import totient_sum
 from .._results.series import Series
 from .._runtime.memory import available_memory, require_memory
@@ -24,8 +25,8 @@ from .interface import INTEGRAL, QUICK_SECONDS, SERIES, Goal, Offer, Request, Un
 HUGE_DEGREE = 10**12
 #: A longer series takes more time to assemble and to expand than the estimates show.
 _LONGEST_SERIES_FOR_VALUES = 50_000
-#: Where the upper bound theorem allows more than these, the vertices are seldom the best way.
-_TOO_MANY_VERTICES = 10**10
+#: Between these values of the upper bound theorem, it is open whether the vertices are in reach.
+_FEW_VERTICES, _TOO_MANY_VERTICES = 10**5, 10**10
 #: The key of the point engine's estimate in a request's notes.
 POINT_SECONDS = "points"
 #: Preparing a weight's set of exponents takes up to this long for each of its degrees.
@@ -106,6 +107,16 @@ def _minor_seconds(monoid: GradedMonoid) -> float:
     return _SECONDS_PER_WORD * monoid.rank**3 * words**2
 
 
+def _share_of_hull(region: Region, budget: Budget, for_values: bool) -> float:
+    """Give the hull more time where the result is likely to come from the vertices."""
+    if region.known is not None:
+        return 1.0
+    most = region.most_vertices()
+    few = region.description.generators is None and most < _FEW_VERTICES
+    share = 4.0 if budget.rival == inf and (few or not for_values) else 1.0
+    return share / 4 if most > _TOO_MANY_VERTICES else share
+
+
 def monoid_for(request: Request, budget: Budget) -> GradedMonoid:
     """Return the monoid, of positive rank, if the budget allows for its hull."""
     if not request.with_vertices:
@@ -114,11 +125,8 @@ def monoid_for(request: Request, budget: Budget) -> GradedMonoid:
     # Listing and transfer take a weight as it is, and may be done before it is even analysed.
     if for_values and _bounding_seconds(request.weight) > budget.seconds:
         raise OverBudget
-    # Series and integrals most often come from the vertices, so their hull gets more time.
-    share = 4.0 if budget.rival == inf and not for_values else 1.0
-    if request.region.known is None and request.region.most_vertices() > _TOO_MANY_VERTICES:
-        share /= 4
-    monoid = request.region.monoid(budget.seconds * share)
+    region = request.region
+    monoid = region.monoid(budget.seconds * _share_of_hull(region, budget, for_values))
     if monoid.rank == 0:
         raise Unsuitable("the set has no point of positive degree")
     if for_values and _minor_seconds(monoid) > budget.seconds:

@@ -181,7 +181,9 @@ class Planner:
         """
         self._search(most, most_with_offer)
         close = [o for o in self.offers if o.cost < _UNCERTAINTY * self.cost]
-        if self.cost > _LONG_SECONDS and len(close) > 1:
+        # One engine's samples of one region err alike, whatever the goal.
+        ways = {(o.engine, o.formulation.request.region) for o in close}
+        if self.cost > _LONG_SECONDS and len(ways) > 1:
             self._sample_again(close)
         if self.offers:
             return min(self.offers, key=lambda option: option.cost)

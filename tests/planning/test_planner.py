@@ -5,7 +5,6 @@ from dataclasses import replace
 from fractions import Fraction
 from itertools import product
 from math import comb, inf
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -36,6 +35,15 @@ class Mock(Offer):
         return self.result
 
 
+class Unknown:
+    """A region whose vertices nobody has found."""
+
+    known = None
+
+    def rest(self):
+        pass
+
+
 class Busy(Mock):
     """Its job keeps a core busy for so many units of 10 ms, whatever its estimate."""
 
@@ -61,7 +69,7 @@ class Busy(Mock):
 
 
 def solve(*offers, region=None, **options):
-    request = Request(region or SimpleNamespace(known=None, rest=lambda: None), None, SERIES)
+    request = Request(region or Unknown(), None, SERIES)
     engines = [Engine("mock", o if callable(o) else lambda *_, o=o: o) for o in offers]
     planner = Planner(lambda _: [Formulation(request)], engines)
     with Runner(lambda: bytes(32), threads=1, **options) as runner:
@@ -103,7 +111,7 @@ def test_budgets_grow_but_stay_below_the_best_offer():
 
 
 def test_an_engine_that_waits_for_the_hull_is_asked_again():
-    region = SimpleNamespace(known=None, rest=lambda: None)
+    region = Unknown()
 
     def needs_it(request, budget):
         if region.known is None:

@@ -10,7 +10,7 @@ from __future__ import annotations
 from bisect import bisect_left
 from collections.abc import Generator
 from fractions import Fraction
-from math import factorial, prod
+from math import factorial, inf, prod
 
 import numpy as np
 
@@ -50,6 +50,8 @@ _MOST_DEGREES = 10**6
 _MOST_DEGREES_FOR_VALUES = 5000
 #: What each degree adds to the time of making an offer, and five times over to its cost.
 _SECONDS_PER_DEGREE = 2e-6
+#: A round polytope gets a budget that is smaller by this factor.
+_DOUBT_IF_ROUND = 8
 #: In this dimension, the vertices are always in reach.
 _LOW_RANK = 7
 
@@ -283,11 +285,21 @@ class TransferOffer(Offer):
         return Fraction(int(at_one.numerator()), int(at_one.denominator())) / scale
 
 
+def _is_round(region: Region) -> bool:
+    """Whether it has many dense facets, so that few states merge and high degrees are dear."""
+    if (monoid := region.known) is None or len(monoid.ambient_facets) <= 4 * monoid.rank:
+        return False
+    sample = monoid.ambient_facets[:: len(monoid.ambient_facets) // 16 + 1]
+    return sum([row.count(0) for row in sample]) < len(sample) * region.description.ambient / 4
+
+
 def _offer(request: Request, budget: Budget) -> Offer:
     if not request.with_vertices:
         raise Unsuitable("the 'transfer' engine prefers the symmetrized problem")
     if budget.rival < (_QUICK_RIVAL if request.goal.kind == "values" else 5 * _QUICK_RIVAL):
         raise OverBudget
+    if request.goal.kind != "values" and budget.rival < inf and _is_round(request.region):
+        budget = Budget(budget.seconds / _DOUBT_IF_ROUND, budget.rival)
     # It is taken out of the notes, so that an interrupted search is not resumed.
     offer: TransferOffer | None = request.notes.pop(TransferOffer, None)
     if offer is None:
