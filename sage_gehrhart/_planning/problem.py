@@ -35,6 +35,8 @@ _WORTH_FACTORING = 0.15
 #: The credit and the worth of the series, for the first value that is asked for and for later
 #: ones, which suggest a loop.
 _SERIES_FOR_ONE_VALUE, _SERIES_FOR_MORE = (0.005, 1.2), (0.5, 5.0)
+#: Consecutive degrees are surely a loop, which gets a series of up to so many seconds at once.
+_SERIES_FOR_A_LOOP = 5.0
 #: ``plan()`` grants no larger budget once it has an estimate.
 _PLAN_SECONDS = 0.4
 #: The series of a factor is spread out by its step, which no estimate counts.
@@ -54,6 +56,8 @@ class Problem:
         #: The estimated seconds of all values so far, and of the series, by algorithm.
         self._spent_on_values: float | None = None
         self._series_seconds: dict[str, float] = {}
+        #: The degree with which a loop would go on.
+        self._next_degree: int | None = None
         self._factored: dict[Weight, Weight] = {}
 
     def reweighted(self, weight: Weight) -> Problem:
@@ -264,7 +268,11 @@ class Problem:
         spent = self._spent_on_values
         credit, worth = _SERIES_FOR_ONE_VALUE if spent is None else _SERIES_FOR_MORE
         # A loop that has gone on for long is likely to go on.
-        terms = credit + worth * (spent or 0.0), worth
+        credit += worth * (spent or 0.0)
+        known = self._series_seconds.get(algorithm, inf)
+        if degrees.start == self._next_degree and known < _SERIES_FOR_A_LOOP:
+            credit = max(credit, known)
+        self._next_degree, terms = degrees.stop, (credit, worth)
         planner = self.planner(weight, Goal("values", positive), algorithm, series=terms)
         values = planner.run(compute)
         self._spent_on_values = (spent or 0.0) + planner.cost + planner.granted

@@ -27,7 +27,8 @@ class Options:
         options = cls(**given)
         if options.algorithm not in ALGORITHMS:
             raise ValueError(f"algorithm must be one of {ALGORITHMS}, not {options.algorithm!r}")
-        runtime_options.thread_count(options.threads)
+        if options.threads is not None:
+            runtime_options.thread_count(options.threads)
         runtime_options.progress_choice(options.progress)
         if options.executor is not None:
             runtime_options.check_executor(options.executor)

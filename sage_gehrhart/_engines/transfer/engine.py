@@ -50,8 +50,8 @@ _MOST_DEGREES = 10**6
 _MOST_DEGREES_FOR_VALUES = 5000
 #: What each degree adds to the time of making an offer, and five times over to its cost.
 _SECONDS_PER_DEGREE = 2e-6
-#: A round polytope gets a budget that is smaller by this factor.
-_DOUBT_IF_ROUND = 8
+#: Beyond this degree, a round polytope gets a budget that is smaller by this factor.
+_LOW_DEGREE, _DOUBT_IF_ROUND = 10, 8
 #: In this dimension, the vertices are always in reach.
 _LOW_RANK = 7
 
@@ -77,7 +77,7 @@ def require_time_to_read(description: Description, weight: Weight, budget: Budge
     """Return the time to take in the rows and the weight, or raise ``OverBudget``."""
     d, terms = description, sum(len(f) for p in weight.products for f, _ in p.factors)
     rows = len(d.inequalities) + len(d.equations) + len(d.strict)
-    seconds = _LEAST_SECONDS + _SECONDS_PER_ENTRY * (rows + 2 * terms) * d.ambient
+    seconds = _LEAST_SECONDS + _SECONDS_PER_ENTRY * (rows + 4 * terms) * d.ambient
     if budget.seconds < seconds:
         raise OverBudget
     return seconds
@@ -298,7 +298,8 @@ def _offer(request: Request, budget: Budget) -> Offer:
         raise Unsuitable("the 'transfer' engine prefers the symmetrized problem")
     if budget.rival < (_QUICK_RIVAL if request.goal.kind == "values" else 5 * _QUICK_RIVAL):
         raise OverBudget
-    if request.goal.kind != "values" and budget.rival < inf and _is_round(request.region):
+    high = request.goal.kind != "values" or request.goal.degrees.stop > _LOW_DEGREE
+    if high and budget.rival < inf and _is_round(request.region):
         budget = Budget(budget.seconds / _DOUBT_IF_ROUND, budget.rival)
     # It is taken out of the notes, so that an interrupted search is not resumed.
     offer: TransferOffer | None = request.notes.pop(TransferOffer, None)
