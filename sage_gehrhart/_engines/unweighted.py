@@ -65,10 +65,12 @@ class _Offer(Offer):
     def series(self, runner: Runner) -> list[Series]:
         monoid, triangulation = self._monoid, self._triangulation
         shares = len(triangulation.simplices) * monoid.rank**2 // _ENTRIES_PER_THREAD
+        # The order vector alone leaves out the whole boundary.
+        is_open = bool(monoid.strict) and set(monoid.strict).issuperset(monoid.facets)
         found = _native.hilbert_series(
             generators=triangulation.generators,
             simplices=triangulation.simplices,
-            strict=monoid.strict,
+            strict=() if is_open else monoid.strict,
             order=order_vector(monoid, triangulation),
             degrees=[dot(monoid.grading, generator) for generator in triangulation.generators],
             limit=int(max(3 * self.seconds, QUICK_SECONDS) / _STEP_SECONDS),

@@ -38,7 +38,8 @@ def test_groups_of_every_shape(seed):
         polytope = Polyhedron(
             [[QQ((stretch * c, q)) for c in p] for p in points for q in [random.randint(1, 3)]]
         )
-    strict = [row for row in polytope.inequalities_list() if random.random() < 0.3]
+    share = 1 if seed % 4 == 3 else 0.3
+    strict = [row for row in polytope.inequalities_list() if random.random() < share]
     found = counted(GeneralizedEhrhart(polytope, strict=strict)).coefficients(3)
     assert found == enumerated(polytope, lambda *_: 1, 3, strict=strict)
 
