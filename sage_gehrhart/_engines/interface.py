@@ -52,6 +52,11 @@ class Request:
     #: What engines keep between the rounds of planning, each under a key of its own.
     notes: dict[object, Any] = field(default_factory=dict)
 
+    @property
+    def ends_in_values(self) -> bool:
+        """Whether single values are wanted, directly or by way of a series."""
+        return self.goal.kind == "values" or self.for_values
+
 
 class Unsuitable(ValueError):
     """An engine declines a request. Whoever forced that engine reads the message."""

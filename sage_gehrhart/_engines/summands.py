@@ -11,7 +11,6 @@ from typing import Generic, Protocol, TypeVar
 from .._base.budget import Budget, OverBudget
 from .._base.caching import cached_property
 from .._geometry.monoid import GradedMonoid
-from .._geometry.region import Region
 from .._results.cyclotomic import totient_sum
 from .._results.series import Series
 from .._runtime.memory import available_memory, require_memory
@@ -107,13 +106,13 @@ def _minor_seconds(monoid: GradedMonoid) -> float:
     return _SECONDS_PER_WORD * monoid.rank**3 * words**2
 
 
-def _share_of_hull(region: Region, budget: Budget, for_values: bool) -> float:
+def _share_of_hull(request: Request, budget: Budget) -> float:
     """Give the hull more time where the result is likely to come from the vertices."""
-    if region.known is not None:
+    if (region := request.region).known is not None:
         return 1.0
     most = region.most_vertices()
     few = region.description.generators is None and most < _FEW_VERTICES
-    share = 4.0 if budget.rival == inf and (few or not for_values) else 1.0
+    share = 4.0 if budget.rival == inf and (few or not request.ends_in_values) else 1.0
     return share / 4 if most > _TOO_MANY_VERTICES else share
 
 
@@ -121,15 +120,13 @@ def monoid_for(request: Request, budget: Budget) -> GradedMonoid:
     """Return the monoid, of positive rank, if the budget allows for its hull."""
     if not request.with_vertices:
         raise Unsuitable("this formulation has too many vertices")
-    for_values = request.goal.kind == "values" or request.for_values
     # Listing and transfer take a weight as it is, and may be done before it is even analysed.
-    if for_values and _bounding_seconds(request.weight) > budget.seconds:
+    if request.ends_in_values and _bounding_seconds(request.weight) > budget.seconds:
         raise OverBudget
-    region = request.region
-    monoid = region.monoid(budget.seconds * _share_of_hull(region, budget, for_values))
+    monoid = request.region.monoid(budget.seconds * _share_of_hull(request, budget))
     if monoid.rank == 0:
         raise Unsuitable("the set has no point of positive degree")
-    if for_values and _minor_seconds(monoid) > budget.seconds:
+    if request.ends_in_values and _minor_seconds(monoid) > budget.seconds:
         raise OverBudget
     return monoid
 
@@ -162,8 +159,7 @@ def decline_unless_worth_preparing(request: Request, budget: Budget) -> None:
     by_points, seconds = request.notes.get(POINT_SECONDS, inf), _exponent_seconds(request.weight)
     if by_points <= budget.rival < inf and by_points < max(QUICK_SECONDS, 3 * seconds):
         raise Unsuitable("another engine is done before this one is prepared")
-    for_values = request.goal.kind == "values" or request.for_values
-    if for_values and seconds > 20 * _SECONDS_PER_DEGREE + budget.seconds:
+    if request.ends_in_values and seconds > 20 * _SECONDS_PER_DEGREE + budget.seconds:
         raise OverBudget
 
 

@@ -20,10 +20,10 @@ def available_cores() -> int:
     return min(cores or 1, cpu_quota() or sys.maxsize)
 
 
-def thread_count(threads: object) -> int:
-    """Return the number of threads that the option asks for."""
+def thread_choice(threads: object) -> int | None:
+    """Return the number of threads that the option asks for, or ``None`` for all cores."""
     if threads is None:
-        return available_cores()
+        return None
     advice = f"threads must be a positive integer, or None for all cores, not {threads!r}"
     if isinstance(threads, bool) or not isinstance(threads, SupportsIndex):
         raise TypeError(advice)

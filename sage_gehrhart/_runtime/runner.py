@@ -40,7 +40,7 @@ class Runner:
         checkpoint: object = None,
         executor: object = None,
     ) -> None:
-        self._threads = None if threads is None else options.thread_count(threads)
+        self._threads = options.thread_choice(threads)
         self._progress = options.progress_choice(progress)
         self._executor = None if executor is None else options.check_executor(executor)
         self._checkpoint = None

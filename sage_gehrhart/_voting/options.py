@@ -27,8 +27,7 @@ class Options:
         options = cls(**given)
         if options.algorithm not in ALGORITHMS:
             raise ValueError(f"algorithm must be one of {ALGORITHMS}, not {options.algorithm!r}")
-        if options.threads is not None:
-            runtime_options.thread_count(options.threads)
+        runtime_options.thread_choice(options.threads)
         runtime_options.progress_choice(options.progress)
         if options.executor is not None:
             runtime_options.check_executor(options.executor)

@@ -10,6 +10,7 @@ import pytest
 from sage_gehrhart import GeneralizedEhrhart
 from sage_gehrhart._runtime import cgroups, options
 from sage_gehrhart._runtime.memory import available_memory, require_memory
+from sage_gehrhart._runtime.runner import Runner
 
 
 @pytest.mark.parametrize(
@@ -88,7 +89,7 @@ def test_a_quota_limits_the_cores(files, cores, tmp_path, monkeypatch):
     pretend(files, tmp_path, monkeypatch)
     monkeypatch.setattr(options, "cpu_quota", cgroups.cpu_quota.__wrapped__)
     monkeypatch.setattr("os.sched_getaffinity", lambda _: range(64), raising=False)
-    assert options.thread_count(None) == cores
+    assert Runner(bytes).threads == cores
 
 
 def pretend(files, tmp_path, monkeypatch):

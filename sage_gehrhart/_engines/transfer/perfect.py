@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from ..._base.caching import cached_property
-from ..._base.graphs import members
+from ..._base.graphs import bits_of, members
 from ..._input.description import Description
 from .constraints import Constraints, Relation
 
@@ -43,7 +43,7 @@ def _transitive_orientation(graph: Graph) -> Arcs | None:
 
 def _maximal_cliques(graph: Graph) -> Iterator[int]:
     """The algorithm of Bron and Kerbosch, with a pivot."""
-    stack = [(0, sum(1 << v for v in graph), 0)]
+    stack = [(0, bits_of(graph), 0)]
     while stack:
         clique, free, tried = stack.pop()
         if not free | tried:
@@ -71,7 +71,7 @@ class Packing:
             if len(row.form) > 1:
                 sign = -1 if row.relation == Relation.EQUATION and row.constant < 0 else 1
                 ratios |= {(sign * row.constant, sign * c) for _, c in row.linear}
-                self._sets.add(sum(1 << v for v, _ in row.linear))
+                self._sets.add(bits_of(v for v, _ in row.linear))
         if len(ratios) == 1 and min(ratios)[0] > 0 > min(ratios)[1]:
             self._ratio = min(ratios)
             self._graph = dict.fromkeys(variables, 0)
@@ -89,7 +89,7 @@ class Packing:
         """Whether the rows are known to be a perfect graph's cliques, and so integral."""
         if not self._graph:
             return False
-        everything = sum(1 << v for v in self._graph)
+        everything = bits_of(self._graph)
         complement = {v: everything & ~bits & ~(1 << v) for v, bits in self._graph.items()}
         if self.order is None and _transitive_orientation(complement) is None:
             return False

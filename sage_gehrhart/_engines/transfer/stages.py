@@ -13,6 +13,7 @@ from collections.abc import Generator, Iterable, Sequence
 from math import comb, gcd, prod
 from typing import NamedTuple
 
+from ..._base.graphs import bits_of
 from ..interface import Unsuitable
 from .weights import Monomial, Polynomial, Summand, Weights, variable, variables_of
 
@@ -72,7 +73,7 @@ class _Atoms:
         self._terms = 0
 
     def _support(self, polynomial: Polynomial) -> int:
-        return sum(1 << v for v in variables_of(polynomial)) & ~self._constants
+        return bits_of(variables_of(polynomial)) & ~self._constants
 
     def _number(self, polynomial: Polynomial) -> int:
         number = self._numbers.setdefault(polynomial, len(self.polynomials))
