@@ -101,7 +101,7 @@ class Child:
         return marshal.loads(memoryview(self._output)[end - size : end])
 
     def _failure(self) -> Exception:
-        said = " ".join(self._output[-300:].decode(errors="replace").split())
+        said = " ".join(self._output[-child_main.LAST_WORDS :].decode(errors="replace").split())
         status = self._process.returncode
         number = status - 128 if status > 128 else -status
         if number > 0:
