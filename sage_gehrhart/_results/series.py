@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from math import comb, lcm
 from operator import index
 
 from sage.rings.integer_ring import ZZ
@@ -23,6 +24,9 @@ __all__ = ["Series", "denominator", "totient_sum"]
 
 #: Format 2 adds the shift, and is written only if there is one.
 _FORMATS = (1, 2)
+#: Up to this length of the expansion and this degree, interpolation gives a coefficient sooner
+#: than the partial fractions do.
+_LONGEST_EXTRAPOLATED, _LATEST_EXTRAPOLATED = 1000, 10**30
 
 Numerator = Polynomial | Sequence[Scalar] | Scalar
 
@@ -250,6 +254,8 @@ class Series:
         if exceptional or (self._parts is None and k < 4 * degree + polynomials.SHORT):
             # Doubling keeps a loop over k linear.
             return self._expand(max(k + 1, 2 * known))[k]
+        if self._parts is None and (value := self._extrapolate(k)) is not None:
+            return value
         return periodic.value(self._periodic_parts(), ZZ(k))
 
     def quasipolynomial(self, variable: Variable = "k") -> QuasiPolynomial:
@@ -267,6 +273,23 @@ class Series:
             expansion = length, times_product(self.numerator, self._inverse_denominator(), length)
             self._expansion = expansion
         return expansion[1]
+
+    def _extrapolate(self, k: int) -> SageRational | None:
+        """Take a late coefficient from early ones of its residue class, if few are needed."""
+        period, count = lcm(*self.poles), max(self.poles.values(), default=0)
+        first = max(int(self.numerator.degree()) - totient_sum(self.poles) + 1, 0)
+        length = first + period * count
+        if length > _LONGEST_EXTRAPOLATED or not length <= k < _LATEST_EXTRAPOLATED:
+            return None
+        steps, residue = divmod(k - first, period)
+        expansion = self._expand(length)
+        # Lagrange's formula for the nodes 0, ..., count - 1. Each weight comes from the last.
+        value, weight = QQ.zero(), comb(steps - 1, max(count - 1, 0)) * (1 if count % 2 else -1)
+        for j in range(count):
+            value += weight * expansion[first + residue + j * period]
+            if j + 1 < count:
+                weight = -weight * (steps - j) * (count - 1 - j) // ((steps - j - 1) * (j + 1))
+        return value
 
     def _shifted_parts(self) -> periodic.Parts:
         parts = self._periodic_parts()

@@ -146,6 +146,19 @@ def test_huge_degree_by_the_binomial_theorem():
     assert series.coefficient(3 * k + 1) == 0
 
 
+@pytest.mark.parametrize("bits", [9, 10, 31, 53, 62, 64, 99, 100, 128])
+@pytest.mark.parametrize(("period", "order"), [(1, 1), (1, 2), (1, 37), (6, 5), (50, 9), (50, 11)])
+def test_late_coefficients_by_the_binomial_theorem(period, order, bits):
+    terms = {0: 3, 1: QQ(-2) / 7, period + 2: 2**70, 2 * period * order: 1}
+    for k in range(2**bits - 2, 2**bits + period + 2, period // 7 + 1):
+        expected = sum(
+            c * comb((k - e) // period + order - 1, order - 1)
+            for e, c in terms.items()
+            if k >= e and (k - e) % period == 0
+        )
+        assert Series.from_product(R(terms), {period: order}).coefficient(k) == expected
+
+
 def test_two_large_generators_by_popoviciu():
     a, b, k = 10007, 30030, 10**30 + 7
     expected = (k - a * (k * pow(a, -1, b) % b) - b * (k * pow(b, -1, a) % a)) // (a * b) + 1
