@@ -8,14 +8,18 @@ from pathlib import Path
 
 PROC = Path("/proc")
 ROOT = Path("/sys/fs/cgroup")
+#: Version 1 writes a number near 2^63 for no limit.
+_UNLIMITED = 1 << 62
 
 
 def memory_rooms() -> Iterator[int]:
     """Yield the free bytes in each group that limits memory."""
     for version, folder in _groups("memory"):
         names = ("max", "current") if version == 2 else ("limit_in_bytes", "usage_in_bytes")
-        limit, used = (_read(folder / f"memory.{name}").strip() for name in names)
-        if limit.isdigit() and used.isdigit():
+        limit = _read(f"{folder}/memory.{names[0]}").strip()
+        if not limit.isdigit() or int(limit) > _UNLIMITED:
+            continue
+        if (used := _read(f"{folder}/memory.{names[1]}").strip()).isdigit():
             # Cached files count as used, but are given up on demand.
             stat, prefix = fields(folder / "memory.stat"), "" if version == 2 else "total_"
             cache = sum(stat.get(prefix + key, 0) for key in ("active_file", "inactive_file"))
@@ -55,8 +59,9 @@ def _groups(controller: str) -> Iterator[tuple[int, Path]]:
                 yield version, root / folder
 
 
-def _read(path: Path) -> str:
+def _read(path: Path | str) -> str:
     try:
-        return path.read_text(errors="replace")
+        with open(path, "rb", buffering=0) as file:
+            return file.read().decode(errors="replace")
     except OSError:
         return ""
