@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from fractions import Fraction
+from math import inf
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 if TYPE_CHECKING:
@@ -105,3 +106,5 @@ class Engine(NamedTuple):
     also: tuple[str, ...] = ("auto",)
     #: Whether its work is a job, which a checkpoint can save and an executor can run.
     has_units: bool = True
+    #: It is asked even if another offer is quick, unless that takes at most this many seconds.
+    asked_from: float = inf

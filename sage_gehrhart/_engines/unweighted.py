@@ -19,8 +19,10 @@ from .summands import monoid_for, rough
 
 #: The time for one coefficient, and for one coordinate of an offset.
 _STEP_SECONDS, _COORDINATE_SECONDS = 1e-8, 2e-10
+#: The time to find the group of offsets of a cone that has several.
+_GROUP_SECONDS = 4e-6
 #: Longer work is left to a job, which has a progress bar.
-_LONGEST_SECONDS = 1.0
+_LONGEST_SECONDS = 2.0
 #: Beyond this degree of a ray, reducing the series takes longer than finding it.
 _HIGHEST_DEGREE = 1000
 _MANY_OFFSETS = 3000
@@ -39,6 +41,7 @@ class _Offer(Offer):
         self._simplices, self._volume, rank = simplices, volume, self._monoid.rank
         self.seconds = 3 * rank**2 * simplices * _STEP_SECONDS
         self.seconds += (rank + 8) * volume * _COORDINATE_SECONDS
+        self.seconds += min(simplices, max(volume - simplices, 0) / 4) * _GROUP_SECONDS
         if self._monoid.degrees[-1] > 1:
             # Cones with the same degrees are brought to the common denominator together.
             exponents = {u: min(n, rank) for u, n in Counter(self._monoid.degrees).items()}
@@ -57,9 +60,9 @@ class _Offer(Offer):
         # Where the offsets are the work, it costs little to learn their number.
         if self._volume > _MANY_OFFSETS * self._simplices:
             self._estimate(count, float(_native.determinants(*triangulation)[0].sum()))
-        elif count > 2 * self._simplices:
+        elif count > self._simplices:
             self._estimate(count, self._volume * count / self._simplices)
-        if self.seconds > 3 * _LONGEST_SECONDS:
+        if self.seconds > 2 * _LONGEST_SECONDS:
             raise Unsuitable(_REFUSAL)
 
     def series(self, runner: Runner) -> list[Series]:

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import logging
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from math import inf, sqrt
 from typing import NamedTuple, TypeVar
@@ -67,6 +67,8 @@ class Option:
     offer: Offer | None = None
     #: The budget that it was last given.
     budget: float = 0.0
+    #: The time that it then had to beat.
+    rival: float = inf
     #: Whether the vertices were known after that.
     saw_vertices: bool = False
     thorough: bool = False
@@ -99,13 +101,12 @@ class Planner:
     """The search for the cheapest way to one result."""
 
     def __init__(self, formulations: Formulations, engines: Sequence[Engine]) -> None:
-        self._unasked: Iterator[Option] = (
-            Option(engine, formulation)
-            for formulation in formulations(lambda: self.cost)
-            for engine in engines
-        )
+        self._formulations, self._engines = iter(formulations(lambda: self.cost)), engines
+        #: The options of the latest formulation that have not had their turn.
+        self._unasked: list[Option] = []
         self._budget = _FIRST_BUDGET
         self._failures: list[Exception] = []
+        self._declined: list[Option] = []
         self.offers: list[Option] = []
         #: The options whose cost is still unknown.
         self.waiting: list[Option] = []
@@ -137,12 +138,14 @@ class Planner:
 
     def _ask(self, option: Option, seconds: float) -> None:
         request = option.formulation.request
-        option.budget = seconds
+        option.budget, option.rival, option.offer = seconds, self._rival(option), None
         try:
-            budget = Budget(seconds, self._rival(option))
-            option.offer = option.engine.offer(request, budget)
+            option.offer = option.engine.offer(request, Budget(seconds, option.rival))
         except OverBudget:
             self.waiting.append(option)
+        except Unsuitable as error:
+            self._note(error)
+            self._declined.append(option)
         except _FAILURES as error:
             self._note(error)
         else:
@@ -156,9 +159,36 @@ class Planner:
             option.seconds,
         )
 
+    def _next_unasked(self) -> Option | None:
+        if not self._unasked and (formulation := next(self._formulations, None)):
+            self._unasked = [Option(engine, formulation) for engine in self._engines]
+        return self._unasked.pop(0) if self._unasked else None
+
+    def _cheapest(self) -> Option:
+        return min(self.offers, key=lambda option: (option.cost, option.seconds))
+
+    def _ask_for_second_opinions(self) -> None:
+        """Put a quick offer's question to the engines that answer in a fraction of its time."""
+        best = self._cheapest()
+        for option in list(self._unasked):
+            if option.formulation is best.formulation and option.engine.asked_from < best.seconds:
+                self._unasked.remove(option)
+                self._ask(option, min(self._budget, best.seconds))
+
+    def _ask_again(self) -> None:
+        """An engine may have declined, or estimated roughly, beside an offer that has not held."""
+        for options in (self._declined, self.offers):
+            for option in [o for o in options if not o.refined and not o.thorough]:
+                if self.cost >= QUICK_SECONDS and self._rival(option) > _GROWTH * option.rival:
+                    options.remove(option)
+                    self._ask(option, max(option.budget, _FIRST_BUDGET))
+
     def _search(self, most: float, most_with_offer: float) -> None:
-        while self.cost >= QUICK_SECONDS and (option := next(self._unasked, None)):
+        self._ask_again()
+        while self.cost >= QUICK_SECONDS and (option := self._next_unasked()):
             self._ask(option, min(self._budget, self._patience(option)))
+        if self.offers:
+            self._ask_for_second_opinions()
 
         def limit(option: Option) -> float:
             return min(self._patience(option), most, most_with_offer if self.offers else inf)
@@ -186,7 +216,7 @@ class Planner:
         if self.cost > _LONG_SECONDS and len(ways) > 1:
             self._sample_again(close)
         if self.offers:
-            return min(self.offers, key=lambda option: option.cost)
+            return self._cheapest()
         if self.waiting:
             raise OverBudget
         # A lack of memory comes with advice, and says more than that some engine declines.
@@ -205,7 +235,7 @@ class Planner:
 
     def survey(self) -> list[Option]:
         """Return all offers that are to be had at little cost, the cheapest first."""
-        for option in self._unasked:
+        while option := self._next_unasked():
             request = replace(option.formulation.request, thorough=True)
             option.formulation, option.thorough = option.formulation._replace(request=request), True
             self._ask(option, _FIRST_BUDGET)
@@ -244,9 +274,9 @@ class Planner:
             assert option.offer is not None
             try:
                 if not option.refined:
-                    option.refined, before = True, option.cost
+                    option.refined, before = True, option.seconds
                     option.offer.refine()
-                    if option.cost > before:
+                    if option.seconds > before:
                         continue
                 self._rest()
                 _log.debug("taking %s", option.engine.name)

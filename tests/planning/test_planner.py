@@ -68,9 +68,13 @@ class Busy(Mock):
         return self.result
 
 
+def engine(offer, **traits):
+    return Engine("mock", offer if callable(offer) else lambda *_: offer, **traits)
+
+
 def solve(*offers, region=None, **options):
     request = Request(region or Unknown(), None, SERIES)
-    engines = [Engine("mock", o if callable(o) else lambda *_, o=o: o) for o in offers]
+    engines = [o if isinstance(o, Engine) else engine(o) for o in offers]
     planner = Planner(lambda _: [Formulation(request)], engines)
     with Runner(lambda: bytes(32), threads=1, **options) as runner:
         return planner.run(lambda offer, _: offer.integral(runner))
@@ -93,6 +97,15 @@ def declining(*_):
 
 def test_the_true_size_changes_the_plan():
     assert solve(Mock("missed", 0.001, truly=100), Mock("steady", 2)) == "steady"
+
+
+@pytest.mark.parametrize(
+    ("seconds", "truly", "winner"),
+    [(0.003, 0.003, "first"), (0.01, 0.01, "second"), (0.003, 0.01, "second"), (1, 1, "dear")],
+)
+def test_a_quick_offer_meets_only_the_engines_that_are_cheap_to_ask(seconds, truly, winner):
+    second = engine(Mock("second", 0.002), asked_from=0.004)
+    assert solve(Mock("first", seconds, truly), Mock("dear", 0.001), second) == winner
 
 
 @pytest.mark.parametrize("error", [MemoryError("room"), OverflowError("word")])
@@ -148,6 +161,20 @@ def test_a_simplex_whose_characters_no_primes_have():
     problem, goal = ehrhart._problem, Goal("values", range(1, 2))
     assert problem.planner(problem.description.weight, goal, "vertices").best().seconds > 1
     assert ehrhart(1) == counts[total]
+
+
+@pytest.mark.parametrize("asked_from", [inf, 0.004])
+@pytest.mark.parametrize("seconds", [0.005, 0.02])
+@pytest.mark.parametrize("hasty", [None, Mock("rough", 10**6)], ids=["declined", "rough"])
+@pytest.mark.parametrize("result", ["missed", MemoryError()])
+def test_an_engine_that_gave_way_is_asked_again(result, hasty, seconds, asked_from):
+    def modest(request, budget):
+        if budget.rival > 1:
+            return Mock("modest", 0.5)
+        return hasty or declining()
+
+    first = Mock(result, seconds, truly=100 if result == "missed" else None)
+    assert solve(first, engine(modest, asked_from=asked_from)) == "modest"
 
 
 def test_no_refusal_while_another_engine_may_succeed():

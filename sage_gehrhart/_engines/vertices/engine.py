@@ -34,8 +34,8 @@ from .fan import Fan, NormalCones, Simplices, TangentCones, Tangents
 from .solver import VertexSolver
 
 _SAMPLES, _THOROUGH_SAMPLES = 24, 300
-#: The tangent side is looked at if the normal side takes longer than this many seconds.
-_WORTH_COMPARING = 0.002
+#: The tangent side is looked at if the normal side, and the best offer, take more seconds.
+_WORTH_COMPARING, _LEAST_RIVAL = 0.002, 0.008
 #: Descents through the decompositions of a thorough sample pay from this many seconds on.
 _WORTH_MORE_DESCENTS = 3.0
 #: The formula for a decomposition is taken to overstate its size by no more than this factor.
@@ -134,7 +134,8 @@ class VertexOffer(SummedOffer[VertexSolver]):
         counts, simplices = incidences.sample_fan(drawn, tangent=False)
         samples = [Sample(counts, self.solvers[0].measure(simplices), None)]
         best = self._estimate(samples[0], descend=False)
-        if self._has_large_cones(samples[0].normal) and best.seconds.sum() > _WORTH_COMPARING:
+        worth_it = best.seconds.sum() > _WORTH_COMPARING and self._rival > _LEAST_RIVAL
+        if worth_it and self._has_large_cones(samples[0].normal):
             estimates = [best]
             # In the plane, both sides have the same determinants.
             if 3 < self.monoid.rank <= _native.MOST_TANGENT_RANK:
@@ -238,7 +239,8 @@ class VertexOffer(SummedOffer[VertexSolver]):
 def _sampling_seconds(monoid: GradedMonoid) -> float:
     """Estimate the time for an offer. Many facets tend to have large minors."""
     rank, facets = monoid.rank, len(monoid.ambient_facets)
-    return rank * (4e-7 * facets + 1e-7 * _SAMPLES * rank**2 * (facets > 4 * rank))
+    descents = 2e-3 + 1e-7 * _SAMPLES * rank**3 if facets > 4 * rank > 12 else 0.0
+    return 4e-7 * rank * facets + descents
 
 
 def _offer(request: Request, budget: Budget) -> Offer:
@@ -252,4 +254,4 @@ def _offer(request: Request, budget: Budget) -> Offer:
     return VertexOffer(request, monoid, solvers, budget.rival)
 
 
-ENGINE = Engine("vertices", _offer)
+ENGINE = Engine("vertices", _offer, asked_from=0.004)
