@@ -20,7 +20,7 @@ from ..._geometry.monoid import GradedMonoid
 from ..._kernels import _native
 from ..._runtime.memory import require_memory
 from ..._runtime.runner import Runner
-from ..interface import INTEGRAL, SERIES, Engine, Offer, Request, Unsuitable
+from ..interface import INTEGRAL, QUICK_SECONDS, SERIES, Engine, Offer, Request, Unsuitable
 from ..summands import (
     HUGE_DEGREE,
     SummedOffer,
@@ -34,8 +34,8 @@ from .fan import Fan, NormalCones, Simplices, TangentCones, Tangents
 from .solver import VertexSolver
 
 _SAMPLES, _THOROUGH_SAMPLES = 24, 300
-#: The tangent side is looked at if the normal side, and the best offer, take more seconds.
-_WORTH_COMPARING, _LEAST_RIVAL = 0.002, 0.008
+#: The time for comparing the sides of one vertex, and a rival that is too quick to wait for it.
+_WORTH_COMPARING, _QUICK_RIVAL = 0.002, 0.008
 #: Descents through the decompositions of a thorough sample pay from this many seconds on.
 _WORTH_MORE_DESCENTS = 3.0
 #: The formula for a decomposition is taken to overstate its size by no more than this factor.
@@ -134,8 +134,12 @@ class VertexOffer(SummedOffer[VertexSolver]):
         counts, simplices = incidences.sample_fan(drawn, tangent=False)
         samples = [Sample(counts, self.solvers[0].measure(simplices), None)]
         best = self._estimate(samples[0], descend=False)
-        worth_it = best.seconds.sum() > _WORTH_COMPARING and self._rival > _LEAST_RIVAL
-        if worth_it and self._has_large_cones(samples[0].normal):
+        wins_as_it_is = best.seconds.sum() < min(QUICK_SECONDS, self._rival)
+        if (
+            not wins_as_it_is
+            and self._rival > _QUICK_RIVAL
+            and self._has_large_cones(samples[0].normal)
+        ):
             estimates = [best]
             # In the plane, both sides have the same determinants.
             if 3 < self.monoid.rank <= _native.MOST_TANGENT_RANK:
