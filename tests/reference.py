@@ -11,6 +11,8 @@ from sage.geometry.polyhedron.constructor import Polyhedron
 from sage.rings.rational_field import QQ
 
 from sage_gehrhart import GeneralizedEhrhart
+from sage_gehrhart._engines.interface import Request
+from sage_gehrhart._geometry.region import Region
 
 ENGINES = ("reduct", "moments", "vertices")
 COMPILED = ENGINES[1:]
@@ -51,6 +53,12 @@ def build(case, polyhedron=False):
         if key in case
     }
     return GeneralizedEhrhart(Polyhedron(**data), weight, grading=case.get("grading"), **options)
+
+
+def request_for(ehrhart, goal):
+    """Return what an engine is asked, with nothing known yet of the geometry."""
+    description = ehrhart._problem.description
+    return Request(Region(description), description.weight, goal)
 
 
 def stored_series(case):

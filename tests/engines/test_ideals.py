@@ -9,15 +9,14 @@ from random import Random
 
 import families
 import pytest
-from reference import build, t
+from reference import build, request_for, t
 from sage.rings.rational_field import QQ
 
 from sage_gehrhart import GeneralizedEhrhart
 from sage_gehrhart._base.budget import Budget, OverBudget
 from sage_gehrhart._base.vectors import dot
 from sage_gehrhart._engines import ideals
-from sage_gehrhart._engines.interface import SERIES, Goal, Request
-from sage_gehrhart._geometry.region import Region
+from sage_gehrhart._engines.interface import SERIES, Goal
 from sage_gehrhart._kernels import _native
 from sage_gehrhart._runtime import memory
 from sage_gehrhart._runtime.runner import Runner
@@ -26,8 +25,7 @@ OPTIONS = {"algorithm": "ideals", "threads": 1}
 
 
 def offer(case, goal, seconds=10):
-    description = build(case)._problem.description
-    request = Request(Region(description), description.weight, goal)
+    request = request_for(build(case), goal)
     return ideals.ENGINE.offer(request, Budget(seconds))
 
 

@@ -7,7 +7,7 @@ from math import comb
 from random import Random
 
 import pytest
-from reference import lattice_points
+from reference import lattice_points, request_for
 from runtime_support import FORK
 from sage.geometry.polyhedron.constructor import Polyhedron
 from sage.rings.integer_ring import ZZ
@@ -16,9 +16,8 @@ from sage.rings.rational_field import QQ
 from sage_gehrhart import GeneralizedEhrhart
 from sage_gehrhart._base.budget import Budget
 from sage_gehrhart._base.vectors import dot, negated, unit
-from sage_gehrhart._engines.interface import Goal, Request
+from sage_gehrhart._engines.interface import Goal
 from sage_gehrhart._engines.listing import patching, slices
-from sage_gehrhart._geometry.region import Region
 
 SIZES = [2**31, 2**53, 2**62, 2**64, 2**128]
 
@@ -114,10 +113,10 @@ def test_normalizs_patching(weight, grading):
     signs = [[0, *unit(i, 5)] for i in range(5)]
     equations = [[0, 1, -1, 0, 1, -1], [0 if grading else -1, 1, 1, 2 - 5 * bool(grading), 1, 1]]
     strict = [[0, 0, 1, 0, 0, 1]]
-    description = GeneralizedEhrhart.from_constraints(
+    ehrhart = GeneralizedEhrhart.from_constraints(
         signs, equations, weight, grading=grading, strict=strict, dilation="k"
-    )._problem.description
-    request = Request(Region(description), description.weight, Goal("values", range(10, 11)))
+    )
+    request = request_for(ehrhart, Goal("values", range(10, 11)))
     points = [
         x
         for x in product(range(11), repeat=5)

@@ -5,20 +5,19 @@ from math import comb, prod
 from random import Random
 
 import pytest
+from reference import request_for
 from sage.rings.rational_field import QQ
 
 from sage_gehrhart import GeneralizedEhrhart
 from sage_gehrhart._base.budget import Budget
 from sage_gehrhart._base.numbers import to_sage
 from sage_gehrhart._engines import powers
-from sage_gehrhart._engines.interface import INTEGRAL, Request
-from sage_gehrhart._geometry.region import Region
+from sage_gehrhart._engines.interface import INTEGRAL
 from sage_gehrhart._runtime.runner import Runner
 
 
 def by_differences(ehrhart):
-    description = ehrhart._problem.description
-    request = Request(Region(description), description.weight, INTEGRAL)
+    request = request_for(ehrhart, INTEGRAL)
     offer = powers.ENGINE.offer(request, Budget(1))
     offer.refine()
     return to_sage(offer.integral(Runner(bytes)))

@@ -8,14 +8,13 @@ from random import Random
 
 import families
 import pytest
-from reference import build, cases, rational, stored_series, t
+from reference import build, cases, rational, request_for, stored_series, t
 
 from sage_gehrhart._base.budget import Budget, OverBudget
 from sage_gehrhart._base.vectors import unit
-from sage_gehrhart._engines.interface import INTEGRAL, SERIES, Goal, Request
+from sage_gehrhart._engines.interface import INTEGRAL, SERIES, Goal
 from sage_gehrhart._engines.transfer import job
 from sage_gehrhart._engines.transfer.engine import ENGINE
-from sage_gehrhart._geometry.region import Region
 from sage_gehrhart._kernels import _native
 from sage_gehrhart._runtime.runner import Runner
 from sage_gehrhart._weight.weight import Weight
@@ -26,8 +25,7 @@ OPTIONS = {"algorithm": "transfer", "threads": 1}
 
 
 def request(case, goal):
-    description = build(case)._problem.description
-    return Request(Region(description), description.weight, goal)
+    return request_for(build(case), goal)
 
 
 def values(case, degrees):

@@ -5,21 +5,19 @@ from math import gcd
 from random import Random
 
 import pytest
-from reference import enumerated, t
+from reference import enumerated, request_for, t
 from sage.geometry.polyhedron.constructor import Polyhedron
 from sage.rings.rational_field import QQ
 
 from sage_gehrhart import GeneralizedEhrhart
 from sage_gehrhart._base.budget import Budget
 from sage_gehrhart._engines import unweighted
-from sage_gehrhart._engines.interface import SERIES, Request
-from sage_gehrhart._geometry.region import Region
+from sage_gehrhart._engines.interface import SERIES
 from sage_gehrhart._runtime.runner import Runner
 
 
 def counted(ehrhart, threads=1):
-    description = ehrhart._problem.description
-    request = Request(Region(description), description.weight, SERIES)
+    request = request_for(ehrhart, SERIES)
     offer = unweighted.ENGINE.offer(request, Budget(1))
     offer.refine()
     # It would give up on work beyond its estimate.

@@ -13,6 +13,7 @@ from math import ceil, factorial, floor, prod
 from random import Random
 
 import pytest
+from reference import request_for
 from sage.geometry.polyhedron.constructor import Polyhedron
 from sage.matrix.constructor import matrix
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
@@ -23,9 +24,8 @@ from sage_gehrhart._base.budget import Budget, OverBudget
 from sage_gehrhart._base.numbers import to_sage
 from sage_gehrhart._base.vectors import dot, unit
 from sage_gehrhart._engines import moments
-from sage_gehrhart._engines.interface import INTEGRAL, SERIES, Goal, Request, Unsuitable
+from sage_gehrhart._engines.interface import INTEGRAL, SERIES, Goal, Unsuitable
 from sage_gehrhart._engines.registry import ENGINES
-from sage_gehrhart._geometry.region import Region
 from sage_gehrhart._runtime import memory
 from sage_gehrhart._runtime.runner import Runner
 
@@ -244,8 +244,7 @@ FAMILIES = (
 
 def by_engine(engine, trial, goal):
     """Return an engine's own answer, or ``None`` if it declines or would take long."""
-    description, runner = trial.ehrhart._problem.description, Runner(bytes, threads=1)
-    request = Request(Region(description), description.weight, goal)
+    request, runner = request_for(trial.ehrhart, goal), Runner(bytes, threads=1)
     try:
         if engine.name == "reduct":
             # It has no estimate. It does the moment engine's sums, far more slowly.

@@ -3,22 +3,20 @@
 from random import Random
 
 import pytest
-from reference import enumerated
+from reference import enumerated, request_for
 from sage.geometry.polyhedron.constructor import Polyhedron
 from sage.rings.rational_field import QQ
 
 from sage_gehrhart import GeneralizedEhrhart
 from sage_gehrhart._base.budget import Budget
 from sage_gehrhart._base.vectors import unit
-from sage_gehrhart._engines.interface import INTEGRAL, SERIES, Goal, Request
-from sage_gehrhart._geometry.region import Region
+from sage_gehrhart._engines.interface import INTEGRAL, SERIES, Goal
 from sage_gehrhart._planning.problem import _PRODUCTS
 from sage_gehrhart._runtime.runner import Runner
 
 
 def split(ehrhart, goal):
-    description = ehrhart._problem.description
-    offer = _PRODUCTS.offer(Request(Region(description), description.weight, goal), Budget())
+    offer = _PRODUCTS.offer(request_for(ehrhart, goal), Budget())
     return getattr(offer, goal.kind)(Runner.current())
 
 
