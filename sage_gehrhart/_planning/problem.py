@@ -25,6 +25,7 @@ from .._weight.factoring import factored
 from .._weight.weight import Weight
 from ..plan import Plan
 from .calibration import speed_factor
+from .loops import Loop
 from .planner import Formulation, Planner, allowed
 from .products import ProductOffer
 
@@ -32,11 +33,6 @@ from .products import ProductOffer
 _FEW_RAYS = 100
 #: Work beyond this many seconds is worth an attempt to factor the weight.
 _WORTH_FACTORING = 0.15
-#: The credit and the worth of the series, for the first value that is asked for and for later
-#: ones, which suggest a loop.
-_SERIES_FOR_ONE_VALUE, _SERIES_FOR_MORE = (0.005, 1.2), (0.5, 5.0)
-#: Consecutive degrees are surely a loop, which gets a series of up to so many seconds at once.
-_SERIES_FOR_A_LOOP = 5.0
 #: ``plan()`` grants no larger budget once it has an estimate.
 _PLAN_SECONDS = 0.4
 #: The series of a factor is spread out by its step, which no estimate counts.
@@ -53,11 +49,7 @@ class Problem:
         self._region = Region(description)
         #: Series that were computed for the sake of values, by algorithm.
         self._spare_series: dict[str, Series] = {}
-        #: The estimated seconds of all values so far, and of the series, by algorithm.
-        self._spent_on_values: float | None = None
-        self._series_seconds: dict[str, float] = {}
-        #: The degree with which a loop would go on.
-        self._next_degree: int | None = None
+        self._loop = Loop()
         self._factored: dict[Weight, Weight] = {}
 
     def reweighted(self, weight: Weight) -> Problem:
@@ -180,7 +172,7 @@ class Problem:
         goals = [(goal, (0.0, 1.0))]
         least = 0.0
         if series is not None:
-            least = (self._series_seconds.get(algorithm, 0.0) - series[0]) / series[1]
+            least = (self._loop.series_seconds.get(algorithm, 0.0) - series[0]) / series[1]
             # With few vertices, the series is most likely to be quick enough.
             first = least < QUICK_SECONDS and self._has_few_vertices()
             goals.insert(0 if first else 1, (SERIES, series))
@@ -265,20 +257,10 @@ class Problem:
             self._spare_series[algorithm] = series
             return found
 
-        spent = self._spent_on_values
-        credit, worth = _SERIES_FOR_ONE_VALUE if spent is None else _SERIES_FOR_MORE
-        # A loop that has gone on for long is likely to go on.
-        credit += worth * (spent or 0.0)
-        known = self._series_seconds.get(algorithm, inf)
-        if degrees.start == self._next_degree and known < _SERIES_FOR_A_LOOP:
-            credit = max(credit, known)
-        self._next_degree, terms = degrees.stop, (credit, worth)
+        terms = self._loop.terms(degrees, algorithm)
         planner = self.planner(weight, Goal("values", positive), algorithm, series=terms)
         values = planner.run(compute)
-        self._spent_on_values = (spent or 0.0) + planner.cost + planner.granted
-        offers = (o.seconds for o in planner.offers if o.formulation.request.for_values)
-        if (seconds := min(offers, default=inf)) < inf:
-            self._series_seconds[algorithm] = seconds
+        self._loop.learn(planner, algorithm)
         return values
 
     def integral(self, weight: Weight, algorithm: str, runner: Runner) -> SageRational:
