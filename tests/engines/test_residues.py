@@ -3,7 +3,7 @@
 import json
 import pickle
 from fractions import Fraction
-from itertools import permutations
+from itertools import combinations, permutations, product
 from math import comb, factorial, prod
 from pathlib import Path
 from random import Random
@@ -131,6 +131,20 @@ def test_against_a_triangulation(seed):
         assert integral(cone(rows, weight, **options)) == expected, (rows, weight, options)
         nonzero += expected != 0
     assert nonzero > 10
+
+
+def test_selberg_integral_over_a_cube_by_its_vertices():
+    n = 5
+    factors = [f"(x{i} - x{j})^2" for i, j in combinations(range(1, n + 1), 2)]
+    weight = "*".join(factors + [f"x{i}^2" for i in range(1, n + 1)])
+    cube = GeneralizedEhrhart.from_vertices(list(product((0, 1), repeat=n)), weight)
+    assert cube.plan("integral").algorithm == "residues"
+    assert cube.integral() == rational(
+        prod(
+            Fraction(factorial(j + 2) * factorial(j) * factorial(j + 1), factorial(n + j + 2))
+            for j in range(n)
+        )
+    )
 
 
 def test_free_coordinates():

@@ -11,6 +11,7 @@ from math import ceil, factorial, inf
 
 from ..._base.budget import Budget, OverBudget
 from ..._base.caching import cached_property
+from ..._geometry.region import Region
 from ..._geometry.symmetry import sign_of
 from ..._kernels import _native
 from ..._runtime.job import Residues
@@ -32,6 +33,8 @@ _SAMPLE_BYTES, _LONGEST_SAMPLE = 1 << 27, 0.5
 _SAMPLING_FACTOR = 3
 #: The walk that finds the denominator has one thread and no checkpoint. This many bases take hours.
 _MOST_BASES = 1e10
+#: Beside a quicker offer, vertices are not turned into rows for this engine.
+_QUICK_RIVAL = 0.04
 _TOO_MANY = (
     "the residue engine, for this many rows and monomials,",
     "give the weight as a product of linear factors if it is one",
@@ -139,11 +142,15 @@ class ResidueOffer(Offer):
         return total * form.measure() / scale
 
 
+def _few_facets(region: Region) -> bool:
+    return (monoid := region.known) is not None and len(monoid.ambient_facets) <= 3 * monoid.rank
+
+
 def _prepare(request: Request, budget: Budget) -> ResidueOffer:
     description, weight = request.region.description, request.weight
-    if description.generators is not None and budget.rival < inf:
-        raise Unsuitable("an engine that starts from the vertices has made an offer")
     if description.generators is not None:
+        if budget.rival < inf and (budget.rival < _QUICK_RIVAL or not _few_facets(request.region)):
+            raise Unsuitable("an engine that starts from the vertices has made an offer")
         description = request.region.system(budget.seconds).description
     dense = sum(sign_of(row) is None for row in {*description.inequalities, *description.strict})
     rows = dense + len(description.equations) + len(linear_factors(weight)) + 1
