@@ -79,6 +79,15 @@ def test_rows_that_are_rounded(size):
         assert ehrhart(1, algorithm="listing") == sum(x * y * y + z for x, y, z in inside)
 
 
+@pytest.mark.parametrize("size", SIZES)
+@pytest.mark.parametrize("k", [1, 2, 3])
+def test_a_sheared_polygon_with_rational_vertices(size, k):
+    corners = [(QQ(x) / 3, QQ(y) / 3) for x, y in ([1, -2], [2, 0], [-1, -1], [-2, 1])]
+    ehrhart = GeneralizedEhrhart.from_vertices([[x + size * y, y] for x, y in corners])
+    expected = sorted((x + size * y, y) for x, y in lattice_points(Polyhedron(corners), k))
+    assert list(map(tuple, ehrhart.points(k))) == expected
+
+
 @pytest.mark.parametrize("size", [n + d for n in [2**36, *SIZES] for d in (-1, 1)])
 def test_long_runs(size):
     strip = GeneralizedEhrhart.from_vertices([[0, 0], [size, 0], [0, 2], [size, 2]], "x1^2*x2")

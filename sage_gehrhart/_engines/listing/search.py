@@ -107,7 +107,7 @@ class _Job(KernelJob):
     def fingerprint(self) -> bytes:
         weight = self.written.products, self.written.multiples, self.forms
         return digest(
-            ("listing", 1, self.slices.data, self.k, weight, self.prefixes, self.units, self.primes)
+            ("listing", 2, self.slices.data, self.k, weight, self.prefixes, self.units, self.primes)
         )
 
     def run(self, unit: int, stop: bytearray) -> Block:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from math import inf
 
 from ..._base.budget import OverBudget
@@ -121,4 +122,8 @@ def lattice_points(region: Region, k: int) -> list[Vector]:
             f"there are more than {most:,} lattice points of this degree, which is all that fit in "
             "memory; E(k) sums over them without a list"
         ) from None
-    return sorted(map(tuple, found))
+    # Python takes a Ctrl-C between two sorts, but not during one.
+    layers: dict[Vector, list[Vector]] = defaultdict(list)
+    for point in map(tuple, found):
+        layers[point[:1]].append(point)
+    return [point for first in sorted(layers) for point in sorted(layers[first])]

@@ -9,8 +9,9 @@
 namespace gehrhart {
 namespace {
 
-constexpr int kMostRounds = 6;
-// Extreme points are rounded to multiples of the reciprocal of this, for LLL alone.
+// A body that is long in the given coordinates gets one more round for every so many bits.
+constexpr int kMostRounds = 6, kBitsPerRound = 8;
+// The forms' values are rounded to multiples of the reciprocal of this, for LLL alone.
 constexpr int64_t kFine = 1 << 10;
 
 Int floor_quotient(const Int& a, const Int& b) { return (a - a % b) / b; }
@@ -49,24 +50,25 @@ Body::Body(int dimension, int auxiliary, Matrix rows, Matrix equations, int64_t 
   Matrix forms = identity(dimension, dimension + auxiliary), outline;
   Vector lows(dimension);
   widths.resize(dimension);
-  for (int round = 0;; ++round) {
+  for (int64_t round = 0, last_round = kMostRounds;; ++round) {
     for (const int sign : {-1, 1}) {
       for (int j = 0; j < dimension; ++j) {
         if (given.work() > limit) throw TooMuchWork();
         const Int bound = greatest(given, sign < 0 ? opposite(forms[j]) : forms[j], stop);
         if (sign < 0) lows[j] = -bound;
         if (sign > 0 && (widths[j] = bound - lows[j]).sign() < 0) return;
-        const Vector point = given.point();
-        outline.emplace_back(dimension + auxiliary);
-        for (int c = 0; c < dimension; ++c) outline.back()[c] = point[c] * kFine / point.back();
+        outline.push_back(given.point());
+        if (round == 0 && sign > 0)
+          last_round = std::max<int64_t>(last_round, kMostRounds + widths[j].bits() / kBitsPerRound);
       }
     }
-    if (round == kMostRounds) break;
+    if (round == last_round) break;
     Matrix vectors, reduced = forms;
     for (int j = 0; j < dimension; ++j) {
       Vector values;
       Int sum;
-      for (const Vector& point : outline) sum = sum + values.emplace_back(dot(forms[j], point));
+      for (const Vector& point : outline)
+        sum = sum + values.emplace_back(dot(forms[j], point) * kFine / point.back());
       for (Int& value : values) value = value - sum / static_cast<int64_t>(outline.size());
       // Keeps the vectors independent where the outline is flat.
       for (int c = 0; c < dimension; ++c) values.push_back(c == j);
@@ -76,7 +78,7 @@ Body::Body(int dimension, int auxiliary, Matrix rows, Matrix equations, int64_t 
     if (reduced == forms) break;
     // A mere reordering needs no further round.
     const auto is_old = [&](const Vector& f) { return std::count(forms.begin(), forms.end(), f); };
-    if (std::all_of(reduced.begin(), reduced.end(), is_old)) round = kMostRounds - 1;
+    if (std::all_of(reduced.begin(), reduced.end(), is_old)) round = last_round - 1;
     forms = std::move(reduced);
   }
 
