@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 import reference
 from reference import cases, rational, stored_series, t
+from sage.plot.point import Point
 from sage.rings.rational_field import QQ
 
 from sage_gehrhart import GeneralizedEhrhart, ParametricEhrhart
@@ -89,6 +90,17 @@ def test_lattices_of_higher_rank():
         return cone.coefficients(3)
 
     assert on_threads(even_sums, [4, 8]) == [[1, 0, 10], [1, 0, 36]]
+
+
+def test_pictures():
+    def dots(lattice):
+        picture = GeneralizedEhrhart.from_vertices([[0, 0], [3, 1], [1, 4]], lattice=lattice).plot(
+            2
+        )
+        return sum(len(part.xdata) for part in picture if isinstance(part, Point))
+
+    # By Pick's theorem, for the areas 22 and 11 with 6 and 4 points on the boundary.
+    assert on_threads(dots, [None, [[1, 1], [0, 2]]]) == [26, 14]
 
 
 def test_files_and_elections():

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from sage.geometry.polyhedron.constructor import Polyhedron
-from sage.modules.free_module import FreeModule
-from sage.modules.free_module_element import vector
-from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
 from ..._base.numbers import to_sage
 from ..._base.types import Given, Graphics, SagePolyhedron
 from ..._base.vectors import Vector, dot
 from ..._engines import bounds
+from ..._engines.listing.slices import lattice_points
 from ..._geometry.monoid import GradedMonoid
+from ..._geometry.region import Region
 from .points import plot_weighted_points
 
 MOST_POINTS = 200_000
@@ -38,15 +39,18 @@ def plot_slice(monoid: GradedMonoid, k: int, **options: Given) -> Graphics:
         return Polyhedron(vertices=vertices, ambient_dim=size, base_ring=QQ)
 
     closure = hull()
-    points = [tuple(map(int, p)) for p in closure.integral_points()] if rays else []
-    if not rays and not monoid.empty and k == 0:
-        points = [(0,) * size]
-    lattice = FreeModule(ZZ, description.ambient).span(list(monoid.basis))
+    if k == 0:
+        points = [(0,) * size] * (not monoid.empty)
+    elif rays:
+        closed = replace(
+            description, generators=tuple(rays), inequalities=(), equations=(), strict=()
+        )
+        points = lattice_points(Region(closed), k)
+    else:
+        points = []
     kept, weights, excluded = [], [], []
     for point in points:
         homogeneous = (*point, k)[: description.ambient]
-        if vector(ZZ, homogeneous) not in lattice:
-            continue
         if all(dot(row, homogeneous) > 0 for row in description.strict):
             kept.append(point)
             weights.append(to_sage(description.weight((*point, k))))
