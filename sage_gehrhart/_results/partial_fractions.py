@@ -52,6 +52,12 @@ def parts_of_series(numerator: Polynomial, poles: Poles) -> Parts:
     return periodic.collect(terms)
 
 
+def additions_in_parts(poles: Poles, exponents: Exponents) -> int:
+    """Estimate the work of :func:`parts_of_series` in additions, given the poles' ``cover``."""
+    bounds = poles_of(exponents)
+    return sum([(1200 + 25 * e) * (bounds[e] + len(exponents)) for e in poles])
+
+
 def series_of_parts(parts: Parts) -> tuple[Polynomial, dict[int, int]]:
     """Return the numerator and the poles of the sum of q(k) t^k over k >= 0, in lowest terms."""
     poles = {e: len(part) for e, part in parts.items()}

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from math import comb, lcm
+from math import gcd, lcm
 from operator import index
 
 from sage.rings.integer_ring import ZZ
@@ -15,18 +15,19 @@ from .._base.numbers import integer
 from .._base.types import Given, RationalFunction, SageRational, Scalar, Variable
 from .._runtime.memory import require_memory
 from ..quasipolynomial import QuasiPolynomial, QuasiPolynomialRing
-from . import cyclotomic, periodic, polynomials
+from . import cyclotomic, late, periodic, polynomials
 from .cyclotomic import Poles, denominator, expand_to, exponents_of, poles_of, totient_sum
-from .partial_fractions import parts_of_series, series_of_parts
+from .partial_fractions import additions_in_parts, parts_of_series, series_of_parts
 from .polynomials import RING, ZERO, Exponents, Polynomial, convert, shifted, times_product
 
 __all__ = ["Series", "denominator", "totient_sum"]
 
 #: Format 2 adds the shift, and is written only if there is one.
 _FORMATS = (1, 2)
-#: Up to this length of the expansion and this degree, interpolation gives a coefficient sooner
-#: than the partial fractions do.
-_LONGEST_EXTRAPOLATED, _LATEST_EXTRAPOLATED = 1000, 10**30
+#: A quasipolynomial that so many coefficients fix is interpolated at a single degree.
+_LONGEST_EXTRAPOLATED = 1000
+#: From this degree on, coefficients always come from the partial fractions.
+_LATEST = 10**40
 
 Numerator = Polynomial | Sequence[Scalar] | Scalar
 
@@ -40,7 +41,7 @@ class Series:
     so the attribute ``shift`` is 0 unless there are negative powers. A series is never changed.
     """
 
-    __slots__ = ("_expansion", "_parts", "numerator", "poles", "shift")
+    __slots__ = ("_additions", "_expansion", "_parts", "numerator", "poles", "shift")
 
     def __init__(
         self, numerator: Numerator, poles: Poles, *, shift: int = 0, reduced: bool = False
@@ -60,6 +61,8 @@ class Series:
         self.shift = shift
         self._expansion: tuple[int, Polynomial] = (0, ZERO)
         self._parts: periodic.Parts | None = None
+        #: The work that has gone into late coefficients.
+        self._additions = 0
 
     @classmethod
     def zero(cls) -> Series:
@@ -204,6 +207,18 @@ class Series:
         poles = poles_of({u // g: a for u, a in exponents.items()})
         return Series(numerator, poles, shift=self.shift // g, reduced=True)
 
+    def every(self, step: int) -> Series:
+        """Return the series of the coefficients in the degrees 0, ``step``, 2 ``step``, ..."""
+        if step == 1:
+            return self
+        poles: dict[int, int] = {}
+        for e, m in self.poles.items():
+            order = e // gcd(e, step)
+            poles[order] = max(m, poles.get(order, 0))
+        length = totient_sum(poles) + (max(self.degree(), 0) if self else 0) // step + 1
+        values = polynomials.from_rationals([self.coefficient(k * step) for k in range(length)])
+        return Series(times_product(values, exponents_of(poles), length), poles)
+
     def fraction(self, variable: Variable = "t") -> RationalFunction:
         """Return the series as an element of ``FractionField(QQ[variable])``."""
         return cyclotomic.fraction(self.numerator, self.poles, variable, -self.shift)
@@ -254,7 +269,7 @@ class Series:
         if exceptional or (self._parts is None and k < 4 * degree + polynomials.SHORT):
             # Doubling keeps a loop over k linear.
             return self._expand(max(k + 1, 2 * known))[k]
-        if self._parts is None and (value := self._extrapolate(k)) is not None:
+        if self._parts is None and k < _LATEST and (value := self._without_parts(k)) is not None:
             return value
         return periodic.value(self._periodic_parts(), ZZ(k))
 
@@ -274,22 +289,22 @@ class Series:
             self._expansion = expansion
         return expansion[1]
 
-    def _extrapolate(self, k: int) -> SageRational | None:
-        """Take a late coefficient from early ones of its residue class, if few are needed."""
+    def _without_parts(self, k: int) -> SageRational | None:
+        """Return a late coefficient, unless it has become cheaper to find the partial fractions."""
         period, count = lcm(*self.poles), max(self.poles.values(), default=0)
         first = max(int(self.numerator.degree()) - totient_sum(self.poles) + 1, 0)
-        length = first + period * count
-        if length > _LONGEST_EXTRAPOLATED or not length <= k < _LATEST_EXTRAPOLATED:
+        if (length := first + period * count) <= min(k, _LONGEST_EXTRAPOLATED):
+            steps, residue = divmod(k - first, period)
+            expansion = self._expand(length)
+            values = [expansion[i] for i in range(first + residue, length, period)]
+            return late.extrapolated(values, steps)
+        exponents = cyclotomic.cover(self.poles)
+        length = first + sum(u * a for u, a in exponents.items())
+        self._additions += late.additions_in_halving(length, exponents, k)
+        if self._additions > additions_in_parts(self.poles, exponents):
             return None
-        steps, residue = divmod(k - first, period)
-        expansion = self._expand(length)
-        # Lagrange's formula for the nodes 0, ..., count - 1. Each weight comes from the last.
-        value, weight = QQ.zero(), comb(steps - 1, max(count - 1, 0)) * (1 if count % 2 else -1)
-        for j in range(count):
-            value += weight * expansion[first + residue + j * period]
-            if j + 1 < count:
-                weight = -weight * (steps - j) * (count - 1 - j) // ((steps - j - 1) * (j + 1))
-        return value
+        require_memory(400 * length, "this coefficient", "ask a new object for it")
+        return late.by_halving(*self.as_product(), k)
 
     def _shifted_parts(self) -> periodic.Parts:
         parts = self._periodic_parts()

@@ -4,14 +4,14 @@ import json
 import pickle
 import random
 from fractions import Fraction
-from math import comb, prod
+from math import comb, factorial, prod
 from pathlib import Path
 
 import pytest
 from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 
-from sage_gehrhart._results import cyclotomic
+from sage_gehrhart._results import cyclotomic, late
 from sage_gehrhart._results.series import Series, denominator, totient_sum
 
 R = QQ["t"]
@@ -157,6 +157,34 @@ def test_late_coefficients_by_the_binomial_theorem(period, order, bits):
             if k >= e and (k - e) % period == 0
         )
         assert Series.from_product(R(terms), {period: order}).coefficient(k) == expected
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_halving_and_every_nth_coefficient(seed):
+    series, f = random_case(seed)
+    expected = expansion(f, 900)
+    for k in (0, 1, 2, 511, 512, 899, 100 + seed):
+        assert late.by_halving(*series.as_product(), k) == expected[k]
+    for step in (2, 3, 12, 35):
+        assert series.every(step).coefficients(900 // step) == expected[::step][: 900 // step]
+
+
+@pytest.mark.parametrize("bits", [31, 53, 62, 64, 128])
+def test_halving_by_the_binomial_theorem(bits):
+    for k in range(2**bits - 12, 2**bits + 12):
+        expected = comb(k // 12 + 4, 4) * {0: 1, 5: QQ(-3) / 7}.get(k % 12, 0)
+        assert late.by_halving(R({0: 1, 5: QQ(-3) / 7}), {12: 5}, k) == expected
+
+
+def test_a_few_values_need_no_partial_fractions_and_a_loop_gets_them():
+    series = Series.from_product(1, {factorial(i): 1 for i in range(1, 8)})
+    counts = [1] * 30100
+    for size in map(factorial, range(2, 8)):
+        for i in range(size, len(counts)):
+            counts[i] += counts[i - size]
+    assert series.coefficient(30000) == counts[30000] and series._parts is None
+    assert [series.coefficient(k) for k in range(29000, 30100)] == counts[29000:]
+    assert series._parts is not None
 
 
 def test_two_large_generators_by_popoviciu():
