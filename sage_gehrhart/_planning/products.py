@@ -26,6 +26,8 @@ T = TypeVar("T")
 
 #: Each factor's problem takes about this long to set up, and each product of series to form.
 _SECONDS_PER_FACTOR = 0.002
+#: The time to multiply or add two values.
+_SECONDS_PER_VALUE = 2e-6
 _MOST_TERMS = 2000
 #: Looking for redundant rows that tie the factors together pays beyond this many seconds.
 _WORTH_PRESOLVING = 0.2
@@ -113,6 +115,9 @@ class ProductOffer(Offer):
         distinct = dict.fromkeys(factor for _, factors in self._terms for factor in factors)
         products = len(self._terms) * len(self._terms[0][1]) * (request.goal.kind == "series")
         self.seconds = _SECONDS_PER_FACTOR * (len(distinct) + products / 4)
+        values = min(request.goal.degrees.stop - request.goal.degrees.start, 10**50)
+        steps = sum([len(factors) + 1 for _, factors in self._terms])
+        self.seconds += _SECONDS_PER_VALUE * values * steps
         if self.seconds > budget.rival:
             raise Unsuitable(_TOO_SLOW)
         if self.seconds > 8 * budget.seconds:
