@@ -43,7 +43,7 @@ from sage.rings.integer_ring import ZZ
 from sage.rings.rational_field import QQ
 from sage.structure.sage_object import SageObject
 
-from ._base.numbers import integer
+from ._base.numbers import integer, to_sage
 from ._base.types import (
     Algebraic,
     Given,
@@ -371,7 +371,7 @@ class GeneralizedEhrhart(SageObject):
         weight = description.weight
         shown = f"a weight of degree {weight.degree_bound}"
         if weight.degree_bound <= 0:
-            shown = f"weight {weight((0,) * weight.variables)}"
+            shown = f"weight {to_sage(weight((0,) * weight.variables))}"
         return (
             f"Generalized Ehrhart function of a {'semi-open ' * bool(description.strict)}{kind} "
             f"in QQ^{description.coordinates} with {shown}"
@@ -570,7 +570,7 @@ class GeneralizedEhrhart(SageObject):
         """
         problem, degree = self._in_degree(self._degree(k))
         space = FreeModule(ZZ, problem.description.coordinates)
-        vectors = list(map(space, problem.points(degree))) if degree >= 0 else []
+        vectors = [space(point) for point in problem.points(degree)] if degree >= 0 else []
         for point in vectors:
             point.set_immutable()
         return vectors

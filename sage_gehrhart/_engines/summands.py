@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
-from math import inf
+from math import inf, log10
 from typing import Generic, Protocol, TypeVar
 
 from .._base.budget import Budget, OverBudget
@@ -48,7 +48,7 @@ def require_series_memory(monoid: GradedMonoid, request: Request) -> None:
     length = series_length(monoid, degree)
     require_memory(
         length * (300 + (degree + monoid.rank) * length.bit_length()),
-        f"the series, with a denominator of degree about 10^{len(str(min(length, 10**999))) - 1},",
+        f"the series, with a denominator of degree about 10^{int(log10(length))},",
         "single values E(k), the integral and the virtual multiplicity need no series",
     )
 

@@ -10,6 +10,7 @@ from typing import TypeVar
 import numpy as np
 
 from .._base.caching import cached_property
+from .._base.numbers import to_sage
 from .._base.types import Integers
 from .._base.vectors import Rows, Vector, bezout, dot, identity, primitive
 from .._input.description import Description
@@ -23,7 +24,8 @@ Number = TypeVar("Number", bound=Fraction | int)
 
 def not_graded(description: Description, direction: Vector, line: bool) -> ValueError:
     """Return the error for a direction that gives some degree infinitely many points."""
-    shown = tuple(direction[: description.coordinates])
+    # Python refuses to print its own integers if they have thousands of digits.
+    shown = tuple(map(to_sage, direction[: description.coordinates]))
     if description.polytope:
         names = f" of ({', '.join(description.names):.200})" if description.names else ""
         return ValueError(
@@ -37,7 +39,7 @@ def not_graded(description: Description, direction: Vector, line: bool) -> Value
         )
     return ValueError(
         f"the grading must be positive on the cone, but the ray {shown} has degree "
-        f"{dot(description.grading, direction)}; choose another grading"
+        f"{to_sage(dot(description.grading, direction))}; choose another grading"
     )
 
 

@@ -249,3 +249,11 @@ def test_bad_input(make, message):
 def test_bad_weights(weight, message):
     with pytest.raises((TypeError, ValueError), match=message):
         GeneralizedEhrhart(TRIANGLE, weight)
+
+
+def test_messages_with_more_digits_than_python_prints():
+    assert repr(GeneralizedEhrhart(TRIANGLE, 10**5000)).endswith("weight 1" + "0" * 5000)
+    with pytest.raises(ValueError, match="has degree -10{5000};"):
+        GeneralizedEhrhart(ORTHANT, grading=[1, -(10**5000)])
+    with pytest.raises(MemoryError, match=r"degree about 10\^5000,"):
+        GeneralizedEhrhart.from_vertices([[0], [QQ((1, 10**5000))]]).series()
