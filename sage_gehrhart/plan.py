@@ -93,7 +93,8 @@ class Plan(SageObject):
             lines.append(
                 f"  {_label(option)}: {_duration(option.seconds * speed)}; {option.offer.details}"
             )
-        if unknown := ", ".join(dict.fromkeys(o.engine.name for o in waiting if o.budget > 0.1)):
+        silent = [o.engine.name for o in waiting if o.budget > 0.1 and o.offer is None]
+        if unknown := ", ".join(dict.fromkeys(silent)):
             lines.append(f"  not estimated in the time for a plan: {unknown}")
         return cls(
             chosen.algorithm,

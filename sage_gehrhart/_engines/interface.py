@@ -70,6 +70,8 @@ class Offer:
     seconds: float
     #: The name that ``plan()`` gives, if it is not the engine's.
     algorithm: str | None = None
+    #: Whether a larger budget may lead to a better offer.
+    may_improve: bool = False
 
     @property
     def details(self) -> str:

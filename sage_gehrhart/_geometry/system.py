@@ -161,6 +161,12 @@ class System:
         lows = [-greatest(negated(form)) for form in forms]
         return list(zip(lows, map(greatest, forms), strict=True))
 
+    def lowest_vertex(self) -> Vector:
+        """Return a primitive ray whose point of degree 1 has the least sum of coordinates."""
+        program = self._program.copy()
+        program.maximize((-1,) * self.description.ambient)
+        return primitive(program.point()[:-1])
+
     def reduced(self) -> Description:
         """Return the description of a set of positive rank without its redundant rows."""
         d, facets = self.description, set(self.inequalities)

@@ -108,7 +108,7 @@ class Planner:
         self._failures: list[Exception] = []
         self._declined: list[Option] = []
         self.offers: list[Option] = []
-        #: The options whose cost is still unknown.
+        #: The options whose cost is still unknown, or may yet fall.
         self.waiting: list[Option] = []
 
     @property
@@ -136,8 +136,14 @@ class Planner:
         error.__context__ = None
         self._failures.append(error.with_traceback(None))
 
+    def _withdraw(self, option: Option) -> None:
+        for options in (self.offers, self.waiting, self._declined):
+            if option in options:
+                options.remove(option)
+
     def _ask(self, option: Option, seconds: float) -> None:
         request = option.formulation.request
+        self._withdraw(option)
         option.budget, option.rival, option.offer = seconds, self._rival(option), None
         try:
             option.offer = option.engine.offer(request, Budget(seconds, option.rival))
@@ -150,6 +156,8 @@ class Planner:
             self._note(error)
         else:
             self.offers.append(option)
+            if option.offer.may_improve:
+                self.waiting.append(option)
         option.saw_vertices = request.region.known is not None
         _log.debug(
             "%s, %s, given %.3f s: %.3g s",
@@ -177,11 +185,9 @@ class Planner:
 
     def _ask_again(self) -> None:
         """An engine may have declined, or estimated roughly, beside an offer that has not held."""
-        for options in (self._declined, self.offers):
-            for option in [o for o in options if not o.refined and not o.thorough]:
-                if self.cost >= QUICK_SECONDS and self._rival(option) > _GROWTH * option.rival:
-                    options.remove(option)
-                    self._ask(option, max(option.budget, _FIRST_BUDGET))
+        for option in [o for o in (*self._declined, *self.offers) if not (o.refined or o.thorough)]:
+            if self.cost >= QUICK_SECONDS and self._rival(option) > _GROWTH * option.rival:
+                self._ask(option, max(option.budget, _FIRST_BUDGET))
 
     def _search(self, most: float, most_with_offer: float) -> None:
         self._ask_again()
@@ -200,7 +206,6 @@ class Planner:
             self._budget *= _GROWTH
             for option in list(self.waiting):
                 if is_due(option, seconds := min(self._budget, limit(option))):
-                    self.waiting.remove(option)
                     self._ask(option, max(seconds, option.budget))
 
     def best(self, most: float = inf, most_with_offer: float = inf) -> Option:
@@ -259,13 +264,16 @@ class Planner:
             if 2 * min(other.seconds for other in self.offers) < spent:
                 _log.debug("giving up %s after %.3f s", option.engine.name, spent)
                 raise _Overtaken(option)
-            self._rest()
+            self.rest()
 
         return watch
 
-    def _rest(self) -> None:
-        for option in self.waiting:
-            option.formulation.request.region.rest()
+    def rest(self) -> None:
+        """End the unfinished hulls, also of the planners that a request notes under this class."""
+        for request in {option.formulation.request for option in self.waiting}:
+            request.region.rest()
+            for planner in request.notes.get(Planner, ()):
+                planner.rest()
 
     def run(self, compute: Callable[[Offer, Request], T]) -> T:
         """Compute with the cheapest offer. Plan again if it turns out dearer, or fails."""
@@ -278,7 +286,9 @@ class Planner:
                     option.offer.refine()
                     if option.seconds > before:
                         continue
-                self._rest()
+                if option in self.waiting:
+                    self.waiting.remove(option)
+                self.rest()
                 _log.debug("taking %s", option.engine.name)
                 with Runner.current().watched(self._watcher(option)):
                     return compute(option.offer, option.formulation.request)
@@ -287,4 +297,4 @@ class Planner:
                     raise
             except _FAILURES as error:
                 self._note(error)
-                self.offers.remove(option)
+                self._withdraw(option)

@@ -28,6 +28,7 @@ from .calibration import speed_factor
 from .loops import Loop
 from .planner import Formulation, Planner, allowed
 from .products import ProductOffer
+from .substitutions import SubstitutionOffer
 
 #: A cone with at most this many rays is worth a look without its symmetrization.
 _FEW_RAYS = 100
@@ -194,7 +195,7 @@ class Problem:
                     if (other := self._factored[request.weight]) != request.weight:
                         yield formulation._replace(request=replace(request, weight=other, notes={}))
 
-        engines = allowed(algorithm) + [_PRODUCTS] * (algorithm == "auto")
+        engines = allowed(algorithm) + [_PRODUCTS, _SUBSTITUTIONS] * (algorithm == "auto")
         return Planner(formulations, engines)
 
     def _has_few_vertices(self) -> bool:
@@ -277,8 +278,7 @@ class Problem:
         planner = self.planner(weight, goal, "auto")
         chosen = planner.best(most_with_offer=_PLAN_SECONDS)
         options, name, factor = planner.survey(), chosen.algorithm, 1.0
-        for option in planner.waiting:
-            option.formulation.request.region.rest()
+        planner.rest()
         if _WORTH_CALIBRATING < chosen.seconds < inf:
             factor = speed_factor(name, goal, lambda d: Problem(d).planner(d.weight, goal, name))
         return Plan._from_options(chosen, options, planner.waiting, factor)
@@ -295,4 +295,9 @@ def _offer_product(request: Request, budget: Budget) -> Offer:
     return ProductOffer(request, budget, _plan_factor)
 
 
+def _offer_substitution(request: Request, budget: Budget) -> Offer:
+    return SubstitutionOffer(request, budget, _plan_factor)
+
+
 _PRODUCTS = Engine("products", _offer_product)
+_SUBSTITUTIONS = Engine("substitutions", _offer_substitution)

@@ -125,10 +125,12 @@ class ProductOffer(Offer):
         options = []
         for factor in distinct:
             if factor not in self._planners:
-                self._planners[factor] = planner(factor, request.goal)
+                self._planners[factor] = found = planner(factor, request.goal)
+                request.notes.setdefault(Planner, []).extend([found] if found else [])
             if (found := self._planners[factor]) is None:
                 raise Unsuitable("a factor has no points in most degrees")
             options.append(found.best(budget.seconds))
+            self.may_improve |= bool(found.waiting)
         self.seconds += sum(option.seconds for option in options)
         #: The engine of the dearest factor.
         self.algorithm = max(options, key=lambda option: option.seconds).algorithm

@@ -38,10 +38,10 @@ class Mock(Offer):
 class Unknown:
     """A region whose vertices nobody has found."""
 
-    known = None
+    known, rested = None, False
 
     def rest(self):
-        pass
+        self.rested = True
 
 
 class Busy(Mock):
@@ -175,6 +175,28 @@ def test_an_engine_that_gave_way_is_asked_again(result, hasty, seconds, asked_fr
 
     first = Mock(result, seconds, truly=100 if result == "missed" else None)
     assert solve(first, engine(modest, asked_from=asked_from)) == "modest"
+
+
+def test_an_offer_that_may_improve_gets_larger_budgets():
+    def improving(request, budget):
+        offer = Mock("improved", 1) if budget.seconds > 0.05 else Mock("first", 10**9)
+        offer.may_improve = True
+        return offer
+
+    assert solve(Mock("steady", 100), improving) == "improved"
+    assert solve(improving) == "improved"
+
+
+def test_the_hulls_of_a_planner_within_an_engine_are_ended():
+    region = Unknown()
+    formulation = Formulation(Request(region, None, SERIES))
+    inner = Planner(lambda _: [formulation], [engine(after(inf, None))])
+
+    def nested(request, budget):
+        request.notes[Planner] = [inner]
+        return inner.best(budget.seconds).offer
+
+    assert solve(nested, Mock("direct", 1)) == "direct" and region.rested
 
 
 def test_no_refusal_while_another_engine_may_succeed():
