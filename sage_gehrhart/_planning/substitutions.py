@@ -26,8 +26,9 @@ from .._weight.terms import Terms, affine, substitute
 from .._weight.weight import Factor, Weight
 from .planner import Planner
 
-#: Beside an offer of fewer seconds, it does not pay to look.
-_QUICK_RIVAL = 0.06
+#: All engines are asked for Q, and each gets this share of the budget. That is too much work
+#: before they have had their first rounds with the polytope itself.
+_SHARE, _LEAST_BUDGET = 0.25, 0.04
 #: The time to set up Q, and for each coefficient of its series that the series of cQ depends on.
 _FIXED_SECONDS, _SECONDS_PER_COEFFICIENT = 0.01, 2e-5
 #: Several values are picked from all those between them only if these are so few.
@@ -142,7 +143,7 @@ class SubstitutionOffer(Offer):
             request.notes[SubstitutionOffer] = self._prepare(request, budget, planner)
         self._planner: Planner
         self._factor, self._dimension, self._planner = request.notes[SubstitutionOffer]
-        option = self._planner.best(budget.seconds)
+        option = self._planner.best(_SHARE * budget.seconds)
         self.seconds, self.algorithm = _FIXED_SECONDS + option.seconds, option.algorithm
         self.may_improve = bool(self._planner.waiting)
         monoid = option.formulation.request.region.known
@@ -162,7 +163,7 @@ class SubstitutionOffer(Offer):
         alike = d.lattice is None or _is_alike_in_all_degrees(d.lattice)
         if not alike or request.weight.variables != d.ambient:
             raise Unsuitable("the lattice or the weight does not allow for another degree")
-        if budget.rival < _QUICK_RIVAL:
+        if budget.seconds < _LEAST_BUDGET:
             raise OverBudget
         if (system := request.region.system(budget.seconds)).rank < 2:
             raise Unsuitable("the set has at most one point")

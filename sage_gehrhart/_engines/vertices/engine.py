@@ -243,7 +243,8 @@ class VertexOffer(SummedOffer[VertexSolver]):
 def _sampling_seconds(monoid: GradedMonoid) -> float:
     """Estimate the time for an offer. Many facets tend to have large minors."""
     rank, facets = monoid.rank, len(monoid.ambient_facets)
-    descents = 2e-3 + 1e-7 * _SAMPLES * rank**3 if facets > 4 * rank > 12 else 0.0
+    many = rank > 3 and facets > min(4 * rank, len(monoid.rays))
+    descents = 3e-3 + 1e-7 * _SAMPLES * rank**3 if many else 0.0
     return 4e-7 * rank * facets + descents
 
 
