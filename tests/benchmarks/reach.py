@@ -89,6 +89,12 @@ def _members():
     for n in (6, 7):
         yield f"Birkhoff {n}", _integral(families.birkhoff(n), families.BIRKHOFF_VOLUMES[n])
     yield "Birkhoff 7, polynomial", {**families.birkhoff(7), "goal": "series", **_BIRKHOFF_7}
+    case = families.tables([100] * 6, [100] * 6)
+    volume = Fraction(families.BIRKHOFF_VOLUMES[6]) * 100**25
+    yield "6 x 6 tables with margins 100", _integral(case, volume)
+    rows = families.order_polytope(*families.grid(8, 8))["ieqs"]
+    case = {"ieqs": [[100 * b, *a] for b, *a in rows], "goal": "value", "k": 1}
+    yield "8 x 8 x 100 box", {**case, "value": families.plane_partitions(8, 8, 100)}
     top = range(6, -1, -1)
     case = families.gelfand_tsetlin(top)
     yield "Gelfand-Tsetlin, 7 rows", _series(case, lambda k: (k + 1) ** 21, 22)
