@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from .._base.numbers import to_sage
 from .._base.primes import divisors
-from .._results.cyclotomic import exponents_of, totient_sum
-from .._results.polynomials import from_rationals, times_product
+from .._results.cyclotomic import totient_sum
+from .._results.polynomials import from_rationals
 from .._results.series import Series
 from .._runtime.memory import require_memory
 from .._runtime.runner import Runner
@@ -88,7 +88,7 @@ def series_of(intervals: Sequence[Interval]) -> Series:
     if not poles:
         return Series(head, {}, shift=first)
     # Beyond `stop`, the product with the denominator has no terms.
-    return Series(times_product(head, exponents_of(poles), stop - first), poles, shift=first)
+    return Series.from_expansion(head, stop - first, poles, shift=first)
 
 
 def _require_terms(count: int) -> None:

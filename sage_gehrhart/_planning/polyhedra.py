@@ -31,8 +31,8 @@ from .._geometry.stanley import Component, stanley_decomposition
 from .._input.description import Description
 from .._kernels import _native
 from .._parametric.intervals import Interval, find_intervals, series_of
-from .._results.cyclotomic import exponents_of, totient_sum
-from .._results.polynomials import from_rationals, times_product
+from .._results.cyclotomic import totient_sum
+from .._results.polynomials import from_rationals
 from .._results.series import Series
 from .._runtime.memory import require_memory
 from .._runtime.runner import Runner
@@ -186,10 +186,8 @@ class GradedPolyhedron:
         if (planner := self._for_series(algorithm)) is None:
             return series_of(self._intervals(runner))
         length, poles = self._shape
-        numerator = times_product(
-            from_rationals(_sums(planner, runner)), exponents_of(poles), length
-        )
-        return Series(numerator, poles, shift=self._extent[0])
+        head = from_rationals(_sums(planner, runner))
+        return Series.from_expansion(head, length, poles, shift=self._extent[0])
 
     def is_far(self, algorithm: str) -> bool:
         """Whether the series would list too many degrees for what ``tail`` tells of it."""

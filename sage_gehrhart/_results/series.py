@@ -75,6 +75,11 @@ class Series:
         return cls(numerator, poles_of(_checked(exponents)))
 
     @classmethod
+    def from_expansion(cls, head: Polynomial, length: int, poles: Poles, shift: int = 0) -> Series:
+        """Return the series that begins with ``head``, if its numerator has at most this length."""
+        return cls(cyclotomic.times_denominator(head, poles, length), poles, shift=shift)
+
+    @classmethod
     def from_fraction(cls, f: RationalFunction, orders: Iterable[int] = ()) -> Series:
         """Convert a rational function. ``orders`` may name the likely orders of its poles."""
         above, below = _as_polynomial(f.numerator()), _as_polynomial(f.denominator())
@@ -217,7 +222,7 @@ class Series:
             poles[order] = max(m, poles.get(order, 0))
         length = totient_sum(poles) + (max(self.degree(), 0) if self else 0) // step + 1
         values = polynomials.from_rationals([self.coefficient(k * step) for k in range(length)])
-        return Series(times_product(values, exponents_of(poles), length), poles)
+        return Series.from_expansion(values, length, poles)
 
     def fraction(self, variable: Variable = "t") -> RationalFunction:
         """Return the series as an element of ``FractionField(QQ[variable])``."""
