@@ -14,8 +14,9 @@ from math import inf, sqrt
 from typing import NamedTuple, TypeVar
 
 from .._base.budget import Budget, OverBudget
-from .._engines.interface import QUICK_SECONDS, Engine, Offer, Request, Unsuitable
+from .._engines.interface import QUICK_SECONDS, Engine, Goal, Offer, Request, Unsuitable
 from .._engines.registry import ENGINES
+from .._input.description import Description
 from .._runtime.runner import Runner
 
 T = TypeVar("T")
@@ -298,3 +299,7 @@ class Planner:
             except _FAILURES as error:
                 self._note(error)
                 self._withdraw(option)
+
+
+#: Starts the search for a part of a request, or gives ``None`` if the part is not to be split off.
+PartPlanner = Callable[[Description, Goal], Planner | None]

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from math import inf, prod
 
 from .._base.budget import Budget, OverBudget
@@ -26,7 +27,7 @@ from .._weight.weight import Weight
 from ..plan import Plan
 from .calibration import speed_factor
 from .loops import Loop
-from .planner import Formulation, Planner, allowed
+from .planner import Formulation, PartPlanner, Planner, allowed
 from .products import ProductOffer
 from .substitutions import SubstitutionOffer
 
@@ -284,20 +285,21 @@ class Problem:
         return Plan._from_options(chosen, options, planner.waiting, factor)
 
 
-def _plan_factor(description: Description, goal: Goal) -> Planner | None:
+def _plan_part(request: Request, description: Description, goal: Goal) -> Planner | None:
     problem = Problem(description)
     if problem.rank == 0 or goal == SERIES and problem._smallest.outline().step > _LARGEST_STEP:
         return None
-    return problem.planner(description.weight, goal, "auto")
+    planner = problem.planner(description.weight, goal, "auto")
+    request.notes.setdefault(Planner, []).append(planner)
+    return planner
 
 
-def _offer_product(request: Request, budget: Budget) -> Offer:
-    return ProductOffer(request, budget, _plan_factor)
+def _by_parts(name: str, offer: Callable[[Request, Budget, PartPlanner], Offer]) -> Engine:
+    """Return an engine that hands other problems to planners of their own."""
+    return Engine(
+        name, lambda request, budget: offer(request, budget, partial(_plan_part, request))
+    )
 
 
-def _offer_substitution(request: Request, budget: Budget) -> Offer:
-    return SubstitutionOffer(request, budget, _plan_factor)
-
-
-_PRODUCTS = Engine("products", _offer_product)
-_SUBSTITUTIONS = Engine("substitutions", _offer_substitution)
+_PRODUCTS = _by_parts("products", ProductOffer)
+_SUBSTITUTIONS = _by_parts("substitutions", SubstitutionOffer)

@@ -14,13 +14,13 @@ from .._base.budget import Budget, OverBudget
 from .._base.graphs import bits_of, components, members
 from .._base.numbers import to_sage
 from .._base.vectors import Rows, Vector
-from .._engines.interface import Goal, Offer, Request, Unsuitable
+from .._engines.interface import Offer, Request, Unsuitable
 from .._input.description import Description
 from .._results.series import Series
 from .._runtime.runner import Runner
 from .._weight.terms import Terms
 from .._weight.weight import Factor, Product, Weight, partial_degrees
-from .planner import Planner
+from .planner import PartPlanner, Planner
 
 T = TypeVar("T")
 
@@ -99,13 +99,7 @@ def _factor(
 class ProductOffer(Offer):
     """The weight is a sum of terms, each a scalar times one weight on each factor."""
 
-    def __init__(
-        self,
-        request: Request,
-        budget: Budget,
-        planner: Callable[[Description, Goal], Planner | None],
-    ) -> None:
-        """``planner`` returns ``None`` for a factor that is not to be split off."""
+    def __init__(self, request: Request, budget: Budget, planner: PartPlanner) -> None:
         self._request = request
         if ProductOffer not in request.notes:
             request.notes[ProductOffer] = self._split(budget), {}
@@ -125,8 +119,7 @@ class ProductOffer(Offer):
         options = []
         for factor in distinct:
             if factor not in self._planners:
-                self._planners[factor] = found = planner(factor, request.goal)
-                request.notes.setdefault(Planner, []).extend([found] if found else [])
+                self._planners[factor] = planner(factor, request.goal)
             if (found := self._planners[factor]) is None:
                 raise Unsuitable("a factor has no points in most degrees")
             options.append(found.best(budget.seconds))

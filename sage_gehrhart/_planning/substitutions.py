@@ -7,7 +7,7 @@ and a lattice point v. More engines can take the rows of Q.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 from itertools import compress
@@ -24,7 +24,7 @@ from .._results.series import Series
 from .._runtime.runner import Runner
 from .._weight.terms import Terms, affine, substitute
 from .._weight.weight import Factor, Weight
-from .planner import Planner
+from .planner import PartPlanner, Planner
 
 #: All engines are asked for Q, and each gets this share of the budget. That is too much work
 #: before they have had their first rounds with the polytope itself.
@@ -46,17 +46,17 @@ class Substitution(NamedTuple):
 
 def _elimination(d: Description) -> Substitution | None:
     """Solve the equations x = bk and x = y + bk or -y + bk, which keeps the lattice."""
-    forms, kept = list(identity(d.ambient)), list(range(d.ambient))
+    # The direction of each coordinate that is left, and of the degree.
+    columns = list(identity(d.ambient))
     for equation in d.equations if d.lattice is None else ():
-        row = primitive(_native.products([equation], list(zip(*forms, strict=True)))[0])
+        row = list(primitive(_native.products([equation], columns)[0]))
         used = [i for i, a in enumerate(row[:-1]) if a]
         if 1 <= len(used) <= 2 and all(abs(row[i]) == 1 for i in used):
-            kept.remove(j := used[-1])
-            forms = [
-                tuple([e - f[j] * row[j] * a for e, a in zip(f, row, strict=True)]) if f[j] else f
-                for f in forms
-            ]
-    return Substitution([[f[i] for i in kept] for f in forms]) if len(kept) < d.ambient else None
+            sign, solved = row.pop(used[-1]), columns.pop(used[-1])
+            for i in compress(range(len(row)), row):
+                pairs = zip(columns[i], solved, strict=True)
+                columns[i] = tuple([e - sign * row[i] * s for e, s in pairs])
+    return Substitution(list(zip(*columns, strict=True))) if len(columns) < d.ambient else None
 
 
 def _common_factor(d: Description, shift: Vector) -> tuple[Fraction, Fraction]:
@@ -133,12 +133,7 @@ def _degrees_of_q(degrees: range, factor: int) -> range:
 class SubstitutionOffer(Offer):
     """The best offer for Q, whose degree ck stands for k."""
 
-    def __init__(
-        self,
-        request: Request,
-        budget: Budget,
-        planner: Callable[[Description, Goal], Planner | None],
-    ) -> None:
+    def __init__(self, request: Request, budget: Budget, planner: PartPlanner) -> None:
         if SubstitutionOffer not in request.notes:
             request.notes[SubstitutionOffer] = self._prepare(request, budget, planner)
         self._planner: Planner
@@ -154,7 +149,7 @@ class SubstitutionOffer(Offer):
 
     @staticmethod
     def _prepare(
-        request: Request, budget: Budget, planner: Callable[[Description, Goal], Planner | None]
+        request: Request, budget: Budget, planner: PartPlanner
     ) -> tuple[Fraction, int, Planner]:
         d, goal = request.region.description, request.goal
         plain = d.polytope and d.grading == unit(d.coordinates, d.ambient)
@@ -175,7 +170,6 @@ class SubstitutionOffer(Offer):
             goal = Goal("values", _degrees_of_q(goal.degrees, int(substitution.factor)))
         if (found := planner(simpler, goal)) is None:
             raise Unsuitable("the simpler polytope has no points in most degrees")
-        request.notes.setdefault(Planner, []).append(found)
         return substitution.factor, system.rank - 1, found
 
     @property
