@@ -4,6 +4,7 @@ import re
 from fractions import Fraction
 from itertools import combinations, product
 from math import prod
+from operator import mul
 from random import Random
 
 #: The lattice volumes of the Birkhoff polytopes, as published by Beck and Pixton.
@@ -111,6 +112,11 @@ def flows(supplies):
     edges = list(combinations(range(len(supplies) + 1), 2))
     eqns = [[-s, *[(a == v) - (b == v) for a, b in edges]] for v, s in enumerate(supplies)]
     return {"ieqs": signs(len(edges)), "eqns": eqns}
+
+
+def dilated(rows, factor, shift=()):
+    """Return the rows of the factor times a polytope, plus the shift."""
+    return [[factor * b - sum(map(mul, a, shift)), *a] for b, *a in rows]
 
 
 def shuffled(case, seed):

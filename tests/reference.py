@@ -11,8 +11,10 @@ from sage.geometry.polyhedron.constructor import Polyhedron
 from sage.rings.rational_field import QQ
 
 from sage_gehrhart import GeneralizedEhrhart
+from sage_gehrhart._base.budget import Budget
 from sage_gehrhart._engines.interface import Request
 from sage_gehrhart._geometry.region import Region
+from sage_gehrhart._runtime.runner import Runner
 
 ENGINES = ("reduct", "moments", "vertices")
 COMPILED = ENGINES[1:]
@@ -59,6 +61,11 @@ def request_for(ehrhart, goal):
     """Return what an engine is asked, with nothing known yet of the geometry."""
     description = ehrhart._problem.description
     return Request(Region(description), description.weight, goal)
+
+
+def answer_of(engine, ehrhart, goal):
+    """Return what one engine computes, with no limit on its budget."""
+    return getattr(engine.offer(request_for(ehrhart, goal), Budget()), goal.kind)(Runner.current())
 
 
 def stored_series(case):

@@ -93,7 +93,7 @@ def _members():
     volume = Fraction(families.BIRKHOFF_VOLUMES[6]) * 100**25
     yield "6 x 6 tables with margins 100", _integral(case, volume)
     rows = families.order_polytope(*families.grid(8, 8))["ieqs"]
-    case = {"ieqs": [[100 * b, *a] for b, *a in rows], "goal": "value", "k": 1}
+    case = {"ieqs": families.dilated(rows, 100), "goal": "value", "k": 1}
     yield "8 x 8 x 100 box", {**case, "value": families.plane_partitions(8, 8, 100)}
     top = range(6, -1, -1)
     case = families.gelfand_tsetlin(top)

@@ -1,23 +1,19 @@
 """Products are split, and give what the paper's engine gives for the whole."""
 
+from functools import partial
 from random import Random
 
 import pytest
-from reference import enumerated, request_for
+from reference import answer_of, enumerated
 from sage.geometry.polyhedron.constructor import Polyhedron
 from sage.rings.rational_field import QQ
 
 from sage_gehrhart import GeneralizedEhrhart
-from sage_gehrhart._base.budget import Budget
 from sage_gehrhart._base.vectors import unit
 from sage_gehrhart._engines.interface import INTEGRAL, SERIES, Goal
 from sage_gehrhart._planning.problem import _PRODUCTS
-from sage_gehrhart._runtime.runner import Runner
 
-
-def split(ehrhart, goal):
-    offer = _PRODUCTS.offer(request_for(ehrhart, goal), Budget())
-    return getattr(offer, goal.kind)(Runner.current())
+split = partial(answer_of, _PRODUCTS)
 
 
 @pytest.mark.parametrize("seed", range(15))

@@ -1,34 +1,27 @@
 """Multiples, translates and embeddings of simpler polytopes, against enumeration and formulas."""
 
 from fractions import Fraction
+from functools import partial
 from itertools import accumulate
 from math import comb
 from random import Random
 
 import families
 import pytest
-from reference import build, lattice_points, rational, request_for
+from families import dilated
+from reference import answer_of, build, lattice_points, rational
 from sage.geometry.polyhedron.constructor import Polyhedron
 from sage.rings.integer_ring import ZZ
 
 from sage_gehrhart import GeneralizedEhrhart
-from sage_gehrhart._base.budget import Budget
 from sage_gehrhart._base.numbers import to_sage
-from sage_gehrhart._base.vectors import dot
 from sage_gehrhart._engines.interface import INTEGRAL, SERIES, Goal, Unsuitable
 from sage_gehrhart._planning.problem import _SUBSTITUTIONS
-from sage_gehrhart._runtime.runner import Runner
 
 SIZES = [2**bits + d for bits in (31, 53, 62, 64, 128) for d in (-1, 1)]
 
 
-def by_way_of_q(ehrhart, goal):
-    offer = _SUBSTITUTIONS.offer(request_for(ehrhart, goal), Budget())
-    return getattr(offer, goal.kind)(Runner.current())
-
-
-def dilated(rows, factor, shift=()):
-    return [[factor * b - (dot(a, shift) if shift else 0), *a] for b, *a in rows]
+by_way_of_q = partial(answer_of, _SUBSTITUTIONS)
 
 
 def compare_with_enumeration(seed):
@@ -80,7 +73,7 @@ def compare_with_enumeration(seed):
 
 @pytest.mark.parametrize("first", range(0, 60, 15))
 def test_random_polytopes(first):
-    assert sum(map(compare_with_enumeration, range(first, first + 15))) > 10
+    assert sum(map(compare_with_enumeration, range(first, first + 15))) > 20
 
 
 @pytest.mark.parametrize("size", SIZES)
