@@ -59,7 +59,8 @@ Body::Body(int dimension, int auxiliary, Matrix rows, Matrix equations, int64_t 
         if (sign > 0 && (widths[j] = bound - lows[j]).sign() < 0) return;
         outline.push_back(given.point());
         if (round == 0 && sign > 0)
-          last_round = std::max<int64_t>(last_round, kMostRounds + widths[j].bits() / kBitsPerRound);
+          last_round =
+              std::max<int64_t>(last_round, kMostRounds + widths[j].bits() / kBitsPerRound);
       }
     }
     if (round == last_round) break;
